@@ -1,0 +1,57 @@
+// Halley finds groups and comets in a stream of calls or flows, follows them
+// over time, and alerts when they change. Run "halley help" for its commands.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	_ "time/tzdata" // --timezone must work where the system has no zone files
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// run carries out one command line and returns the exit status.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRootCommand()
+	root.SetArgs(args)
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	if err := root.ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(stderr, "halley:", strings.Join(strings.Fields(err.Error()), " "))
+		return 1
+	}
+	return 0
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "halley",
+		Short: "Find and follow communities in live call and traffic networks",
+		Example: `  halley demo
+  halley replay calls.csv --slot 1h --window 24h --db calls.db
+  halley query node +4512345678 --db calls.db`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
+	})
+	root.AddCommand(
+		newDemoCommand(), newServeCommand(), newReplayCommand(), newDetectCommand(),
+		newQueryCommand(), newPublishCommand(), newGenerateCommand(), newScoreCommand(),
+		newConsensusCommand(), newDBCommand(), newConfigCommand(), newVersionCommand(),
+	)
+	return root
+}

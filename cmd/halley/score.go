@@ -1,0 +1,5 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func newScoreCommand() *cobra.Command { return &cobra.Command{Use: "score", Hidden: true} }
