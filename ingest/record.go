@@ -44,10 +44,37 @@ type Batch struct {
 	Source  string // a file's name or a partition's
 	Records []Record
 	Rejects []Reject
+	// Skipped counts the rows that their format defines as carrying no edge,
+	// such as a flow log's NODATA. They are no fault.
+	Skipped int
 
 	// Next is the offset at which a partition's next batch starts, and Lag the
 	// number of offsets from there to its end. Files leave both zero.
 	Next, Lag int64
+
+	text []byte // what the records' slices point into
+}
+
+// Reset empties b and keeps its Source and its memory. The records that it
+// held must not be used afterwards.
+func (b *Batch) Reset() {
+	*b = Batch{Source: b.Source, Records: b.Records[:0], Rejects: b.Rejects[:0], text: b.text[:0]}
+}
+
+// keep returns a copy of text that lasts until Reset.
+func (b *Batch) keep(text []byte) []byte {
+	b.reserve(len(text))
+	start := len(b.text)
+	b.text = append(b.text, text...)
+	return b.text[start:len(b.text):len(b.text)]
+}
+
+// reserve makes room for n more bytes of text. A full block is not copied, as
+// the records that point into it keep it alive.
+func (b *Batch) reserve(n int) {
+	if cap(b.text)-len(b.text) < n {
+		b.text = make([]byte, 0, 2*(cap(b.text)+n))
+	}
 }
 
 // A Sink takes the records of live partitions. It is safe for concurrent use.
