@@ -2,6 +2,7 @@ package window
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/halley-project/halley/graph"
@@ -45,9 +46,44 @@ func NewDraft(index int64) *Draft {
 // Add counts one record. It keeps none of its arguments.
 func (d *Draft) Add(src, dst, label []byte) {
 	d.records++
-	if string(src) != string(dst) {
-		d.cells = append(d.cells, Cell{d.nodes.Add(src), d.nodes.Add(dst), d.labels.Add(label)})
+	if string(src) == string(dst) {
+		return
 	}
+	if len(d.cells) == cap(d.cells) {
+		d.makeRoom()
+	}
+	d.cells = append(d.cells, Cell{d.nodes.Add(src), d.nodes.Add(dst), d.labels.Add(label)})
+}
+
+// squeezeFrom is the number of cells from which a Draft drops its repeats before
+// it grows, so that its memory follows the distinct cells and not the records.
+const squeezeFrom = 1 << 22
+
+func (d *Draft) makeRoom() {
+	if len(d.cells) >= squeezeFrom {
+		d.cells = sortedCells(d.cells, d.nodes.Len())
+	}
+	d.cells = slices.Grow(d.cells, max(len(d.cells), 16))
+}
+
+// The limits of one slot. They keep every number within 32 bits.
+const (
+	maxNodes  = 50_000_000
+	maxLabels = 1_000_000
+	maxCells  = 500_000_000
+)
+
+// full returns the limit that d has reached, if any.
+func (d *Draft) full() error {
+	switch {
+	case d.nodes.Len() >= maxNodes:
+		return fmt.Errorf("has reached the limit of %d nodes", maxNodes)
+	case d.labels.Len() >= maxLabels:
+		return fmt.Errorf("has reached the limit of %d labels; is the label's column the right one?", maxLabels)
+	case len(d.cells) >= maxCells:
+		return fmt.Errorf("has reached the limit of %d cells", maxCells)
+	}
+	return nil
 }
 
 // newSlot returns the slot of cells, which are in order and name nodes below the given number.
