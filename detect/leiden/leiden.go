@@ -1,0 +1,145 @@
+// Package leiden partitions a graph by the method of Traag, Waltman and van Eck,
+// "From Louvain to Leiden: guaranteeing well-connected communities".
+//
+// It adds what a seed for a factorisation needs: it takes a start, fits the
+// resolution to the graph, and divides parts further where the division is
+// significant. The result depends on the seed but not on the number of cores.
+package leiden
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/halley-project/halley/graph"
+	"github.com/halley-project/halley/internal/parallel"
+)
+
+// Options are the settings of Partition. The zero value is a good choice.
+type Options struct {
+	// Seed decides every random choice.
+	Seed uint64
+	// Resolution is that of modularity: the higher, the smaller the parts. Zero
+	// fits it to the graph.
+	Resolution float64
+	// Start gives each node a part to begin in, under any number. A node with a
+	// negative number, or beyond the slice, begins alone.
+	Start []int32
+	// Divide partitions each part again as a graph of its own, for as long as
+	// that shortens the description of its edges. One resolution cannot suit
+	// parts of very different sizes.
+	Divide bool
+}
+
+// A Result is a partition of a graph's nodes.
+type Result struct {
+	// Parts has each node's part. Parts are numbered from zero in the order of
+	// their lowest nodes. Each is connected, so a node without edges is alone.
+	Parts []int32
+	// Count is the number of parts.
+	Count int
+	// Resolution is the one given, or else the one fitted to the whole graph.
+	Resolution float64
+}
+
+const (
+	// firstResolution is where the fit starts. The fit has several fixed points
+	// when communities nest or overlap; coming from above finds a fine one.
+	firstResolution = 4
+	// minPasses and maxPasses bound the runs through all levels. The second run
+	// repairs most of what the first got wrong.
+	minPasses, maxPasses = 2, 8
+	// settled is the relative change of resolution at which the fit ends.
+	settled = 0.05
+)
+
+// Partition returns a partition of g that has high modularity.
+func Partition(g *graph.Graph, o Options) Result {
+	net := newNetwork(g)
+	s := newSearch(o.Seed, parallel.Workers())
+	r := s.partition(net, startingParts(g.Nodes(), o.Start), o.Resolution)
+	if o.Divide {
+		r.Count = divide(net, r.Parts, r.Count, o.Seed)
+	}
+	return r
+}
+
+func startingParts(nodes int, start []int32) []int32 {
+	parts := identity(nodes)
+	lowest := map[int32]int32{}
+	for v, part := range start[:min(nodes, len(start))] {
+		if first, ok := lowest[part]; ok {
+			parts[v] = first
+		} else if part >= 0 {
+			lowest[part] = int32(v)
+		}
+	}
+	return parts
+}
+
+// A search holds the random source and the workers' room.
+type search struct {
+	random  *rand.Rand
+	tallies []tally // one for each worker
+}
+
+func newSearch(seed uint64, workers int) *search {
+	return &search{random: rand.New(rand.NewPCG(seed, 0)), tallies: make([]tally, workers)}
+}
+
+// partition improves parts, whose numbers are below the number of nodes.
+func (s *search) partition(net *network, parts []int32, resolution float64) Result {
+	for i := range s.tallies {
+		s.tallies[i].reserve(net.nodes())
+	}
+	fit := resolution <= 0
+	if fit {
+		resolution = firstResolution
+	}
+	for pass := 1; net.volume > 0; pass++ {
+		s.pass(net, parts, resolution)
+		next := resolution
+		if fit {
+			next = measure(net, parts).resolution()
+		}
+		if pass == maxPasses || pass >= minPasses && math.Abs(next-resolution) <= settled*resolution {
+			break
+		}
+		resolution = next
+	}
+	return Result{Parts: parts, Count: separate(net, parts), Resolution: resolution}
+}
+
+// pass is one run of the method: move nodes, refine the parts into well-connected
+// pieces, and do the same with the pieces as nodes until nothing joins.
+func (s *search) pass(net *network, result []int32, resolution float64) {
+	price := resolution / net.volume
+	home := identity(net.nodes()) // each original node's node at the current level
+	parts := append([]int32(nil), result...)
+	for {
+		order := s.shuffled(net.nodes())
+		s.move(net, parts, order, price)
+		count := renumber(parts)
+		pieces := s.refine(net, parts, group(parts, count, order), price)
+		pieceCount := renumber(pieces)
+		if pieceCount == net.nodes() {
+			break
+		}
+		coarse := make([]int32, pieceCount)
+		for v, piece := range pieces {
+			coarse[piece] = parts[v]
+		}
+		for v := range home {
+			home[v] = pieces[home[v]]
+		}
+		net, parts = s.contract(net, pieces, pieceCount), coarse
+	}
+	for v := range result {
+		result[v] = parts[home[v]]
+	}
+}
+
+func (s *search) shuffled(n int) []int32 {
+	order := identity(n)
+	s.random.Shuffle(n, func(i, j int) { order[i], order[j] = order[j], order[i] })
+	return order
+}
