@@ -1,0 +1,122 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/halley-project/halley/track"
+)
+
+// briefEvents is the most events that Brief spells out for one window.
+const briefEvents = 8
+
+// Brief writes one line about a window and one about each of its first events,
+// for a running account of a stream.
+func Brief(out io.Writer, w *track.Window) error {
+	p := newPage(out)
+	p.line("%s  %s", clock(w.End), totals(w))
+	for _, e := range w.Events[:min(len(w.Events), briefEvents)] {
+		p.line("    %s", sentence(&e))
+	}
+	if rest := len(w.Events) - briefEvents; rest > 0 {
+		p.line("    and %s", count(rest, "more event"))
+	}
+	return p.flush()
+}
+
+// Window writes a window with tables of its groups, comets and events. A static
+// result has no times, and is written without them.
+func Window(out io.Writer, w *track.Window) error {
+	p := newPage(out)
+	if w.End.IsZero() {
+		p.line("%s", totals(w))
+	} else {
+		p.line("Window from %s to %s UTC: %s, %s; %s in its last slot", clock(w.Start), clock(w.End),
+			count(len(w.Groups), "group"), count(len(w.Comets), "comet"), count(w.Records, "record"))
+	}
+	p.groups(w.Groups)
+	p.comets(w.Comets)
+	p.events(w.Events)
+	return p.flush()
+}
+
+func totals(w *track.Window) string {
+	return count(w.Records, "record") + ", " + count(len(w.Groups), "group") + ", " + count(len(w.Comets), "comet")
+}
+
+func (p *page) groups(groups []track.Group) {
+	var rows [][]string
+	for _, g := range groups {
+		var names []string
+		for _, m := range strongestFirst(g.Members) {
+			names = append(names, m.Node)
+		}
+		rows = append(rows, []string{g.ID, strconv.Itoa(len(g.Members)), number(g.Presence), number(g.Conductance), some(names, listWidth)})
+	}
+	p.table("GROUP SIZE PRESENCE CONDUCTANCE MEMBERS", rows)
+}
+
+func strongestFirst(members []track.Member) []track.Member {
+	return slices.SortedStableFunc(slices.Values(members), func(a, b track.Member) int { return cmp.Compare(b.Weight, a.Weight) })
+}
+
+func (p *page) comets(comets []track.Comet) {
+	var rows [][]string
+	for _, c := range comets {
+		size := fmt.Sprintf("%dx%d", len(c.Sources), len(c.Destinations))
+		shape := strings.TrimSpace(string(c.Rhythm) + " " + string(c.Shape))
+		rows = append(rows, []string{
+			c.ID, shape, size, number(c.Density), number(c.BitsSaved),
+			some(c.Labels, listWidth/2), some(c.Sources, listWidth/2) + " -> " + some(c.Destinations, listWidth/2),
+		})
+	}
+	p.table("COMET SHAPE SIZE DENSITY BITS LABELS NODES", rows)
+}
+
+func (p *page) events(events []track.Event) {
+	var rows [][]string
+	for _, e := range events {
+		rows = append(rows, []string{e.ID, clock(e.Time), sentence(&e)})
+	}
+	p.table("EVENT TIME WHAT", rows)
+}
+
+// sentence says what happened, to whom, and on what evidence.
+func sentence(e *track.Event) string {
+	text := happening(e.Type, e.From, e.To, len(e.Nodes))
+	if e.Shape != "" {
+		text = string(e.Shape) + " " + text
+	}
+	if e.Type == track.Replaced && len(e.Nodes) == 2 {
+		text += " from " + e.Nodes[0] + " to " + e.Nodes[1]
+	} else if len(e.Nodes) > 0 {
+		text += " (" + some(e.Nodes, listWidth/2) + ")"
+	}
+	if e.Evidence.Summary != "" {
+		text += ": " + e.Evidence.Summary
+	}
+	return text
+}
+
+// happening says what an event did to its communities.
+func happening(kind track.EventType, from, to []string, size int) string {
+	was, is, nodes := strings.Join(from, ", "), strings.Join(to, ", "), count(size, "node")
+	switch kind {
+	case track.Emerged, track.Returned:
+		return fmt.Sprintf("%s %s with %s", is, kind, nodes)
+	case track.Vanished:
+		return fmt.Sprintf("%s vanished with %s", was, nodes)
+	case track.Merged, track.Split:
+		return fmt.Sprintf("%s %s into %s", was, kind, is)
+	case track.Migrated:
+		return fmt.Sprintf("%s migrated from %s to %s", nodes, was, is)
+	case track.Replaced:
+		return is + " changed its hub"
+	default:
+		return fmt.Sprintf("%s %s by %s", is, kind, nodes)
+	}
+}

@@ -1,0 +1,179 @@
+package snapshot
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/halley-project/halley/internal/wire"
+	"github.com/halley-project/halley/track"
+)
+
+// A difference writes what changed from one window to the next.
+type difference struct {
+	*txn
+	before, now moment // the ends of the two
+
+	entries []entry // for the nodes table
+	expiry  expiry  // what only the windows up to before need
+}
+
+// An entry is a change of a node's role in a community, or an event of its own.
+type entry struct {
+	node    string
+	id      id
+	was, is role
+}
+
+// putWindow stores w, and returns it as the head that follows last.
+func (t *txn) putWindow(last head, w *track.Window) head {
+	next, err := last.follow(w)
+	if err != nil {
+		t.fail(fmt.Errorf("add the window of %s: %w", w.End.Format(time.RFC3339), err))
+		return last
+	}
+	d := difference{txn: t, before: last.end, now: next.end}
+	for was, is := range align(last.communities, next.communities, (*living).key) {
+		switch {
+		case was == nil:
+			d.begin(is)
+		case is == nil:
+			d.finish(was)
+		default:
+			d.carryOn(was, is)
+		}
+	}
+	d.putEvents(next.firstEvent, w.Events)
+	d.putEntries()
+	t.putRows(next.end, next.communities)
+	t.putExpiry(last.end, d.expiry)
+	t.write(windowsTable, keyOf(next.end.word()), next.encode)
+	return next
+}
+
+// begin stores a community that the window before did not have.
+func (d *difference) begin(c *living) {
+	seats := c.lineup.seats()
+	d.compare(c.id, nil, seats)
+	d.startChain(c, seats)
+	c.life = life{first: d.now, peak: c.size, shape: c.shape}
+	d.write(livesTable, keyOf(uint64(c.id)), c.life.encode)
+}
+
+// finish closes the life of a community that the new window does not have.
+func (d *difference) finish(c *living) {
+	d.compare(c.id, c.lineup.seats(), nil)
+	d.expireChain(c)
+	d.closeInterval(livesTable, keyOf(uint64(c.id)))
+}
+
+// carryOn stores what changed in a community that both windows have.
+func (d *difference) carryOn(was, is *living) {
+	is.size, is.roster, is.chain = was.size, was.roster, was.chain
+	if !is.lineup.equal(was.lineup) {
+		seats := is.lineup.seats()
+		edits := d.compare(is.id, was.lineup.seats(), seats)
+		if cost := was.chain.cost + len(edits) + linkCost; cost < len(seats) {
+			is.size, is.roster, is.chain = len(seats), d.now, chain{append(was.chain.links, d.now), cost}
+			d.putRoster(is.id, is.chain, edits)
+		} else {
+			d.expireChain(was)
+			d.startChain(is, seats)
+		}
+	}
+	is.life = life{first: was.life.first, peak: max(was.life.peak, is.size), shape: is.shape}
+	if is.life != was.life {
+		d.write(livesTable, keyOf(uint64(is.id)), is.life.encode)
+	}
+}
+
+func (d *difference) startChain(c *living, seats []seat) {
+	c.size, c.roster, c.chain = len(seats), d.now, chain{links: []moment{d.now}}
+	d.putRoster(c.id, c.chain, seats)
+}
+
+func (d *difference) expireChain(c *living) {
+	for _, at := range c.chain.links {
+		d.expiry.add(rostersTable, rosterKey(at, c.id))
+	}
+}
+
+// compare notes the changes of role between two lists of seats, and returns the
+// edits that turn the one into the other.
+func (d *difference) compare(i id, before, now []seat) (edits []seat) {
+	if !inOrder(now) {
+		d.fail(fmt.Errorf("add the window of %s: the nodes of %s are not in byte order", d.now.time().Format(time.RFC3339), i))
+	}
+	for was, is := range align(before, now, (*seat).name) {
+		var old, edit seat
+		if was != nil {
+			old, edit.node = *was, was.node
+		}
+		if is != nil {
+			edit = *is
+		}
+		if edit.role != old.role {
+			d.entries = append(d.entries, entry{edit.node, i, old.role, edit.role})
+		}
+		if edit != old {
+			edits = append(edits, edit)
+		}
+	}
+	return edits
+}
+
+func (d *difference) putEvents(first id, events []track.Event) {
+	var lineage [][]byte
+	for n := range events {
+		e, i := &events[n], first+id(n)
+		d.write(eventsTable, keyOf(uint64(i)), func(out *wire.Writer) { encodeEvent(out, e) })
+		for _, community := range subjects(e) {
+			lineage = append(lineage, keyOf(uint64(community), uint64(i)))
+		}
+		for _, node := range movers(e) {
+			d.entries = append(d.entries, entry{node: node, id: i})
+		}
+	}
+	slices.SortFunc(lineage, bytes.Compare)
+	for _, key := range lineage {
+		d.put(lineageTable, key, nil)
+	}
+}
+
+// putEntries updates the nodes table. It goes in the order of the keys: bbolt
+// splits no page before the commit, so any other order takes quadratic time.
+func (d *difference) putEntries() {
+	slices.SortFunc(d.entries, func(a, b entry) int {
+		return cmp.Or(strings.Compare(a.node, b.node), cmp.Compare(a.id, b.id))
+	})
+	var record wire.Writer
+	for _, e := range d.entries {
+		key := nameKey(e.node, uint64(e.id))
+		if e.was != absent {
+			d.closeInterval(nodesTable, key)
+		}
+		if e.is != absent {
+			record.Data = record.Data[:0]
+			stay{first: d.now, role: e.is}.encode(&record)
+			d.put(nodesTable, key, record.Data)
+		} else if e.id >= firstEvent {
+			d.put(nodesTable, key, nil)
+		}
+	}
+}
+
+// closeInterval ends a life or a stay with the window before: its record moves
+// to a key that has that window's end added.
+func (d *difference) closeInterval(b table, key []byte) {
+	record := d.get(b, key)
+	if record == nil {
+		d.fail(damage("an open interval is missing from the table %q", b.name()))
+	}
+	closed := appendWords(slices.Clip(key), d.before.word())
+	d.put(b, closed, record)
+	d.delete(b, key)
+	d.expiry.add(b, closed)
+}

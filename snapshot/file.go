@@ -1,0 +1,193 @@
+package snapshot
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/bits"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"syscall"
+	"time"
+
+	"go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+const (
+	// lockWait covers a process that is just ending. Left alone, bbolt would
+	// wait for ever.
+	lockWait = 500 * time.Millisecond
+
+	// The file grows by an eighth at a time, within these bounds. bbolt's own
+	// step would make the smallest store 16 MiB long.
+	minGrowth, maxGrowth = 32 << 10, 16 << 20
+)
+
+// reservation returns the address space that a writer maps at the start. bbolt
+// must wait for every reader before it maps more, so a large reservation keeps a
+// slow reader from holding up a commit. It costs no memory, but Windows would
+// make the file that long.
+func reservation() int {
+	if runtime.GOOS == "windows" || bits.UintSize < 64 {
+		return 0
+	}
+	return 1 << (bits.UintSize - 27) // 128 GiB
+}
+
+// open looks at an existing file read-only first, since bbolt trusts a file that
+// it opens for writing.
+func (s *Store) open() error {
+	info, err := os.Stat(s.path)
+	switch {
+	case err == nil && !info.Mode().IsRegular():
+		return fmt.Errorf("store %s: not a regular file", s.path)
+	case err == nil && info.Size() > 0:
+		if err := s.attach(bbolt.Options{ReadOnly: true}, s.inspect); err != nil || s.options.ReadOnly {
+			return err
+		}
+		if err := s.db.Close(); err != nil {
+			return s.explain(err)
+		}
+	case s.options.ReadOnly && errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("store %s: %w; \"halley replay --db\" and \"halley serve\" write one", s.path, fs.ErrNotExist)
+	case s.options.ReadOnly && err == nil:
+		return s.explain(damage("the file is empty"))
+	case s.options.ReadOnly:
+		return s.explain(err)
+	}
+	err = s.attach(bbolt.Options{InitialMmapSize: reservation()}, s.prepare)
+	if errors.Is(err, syscall.ENOMEM) { // the address space is limited
+		err = s.attach(bbolt.Options{}, s.prepare)
+	}
+	return err
+}
+
+// attach opens the file and runs first, and leaves it closed if either fails.
+func (s *Store) attach(o bbolt.Options, first func() error) (err error) {
+	if s.db, err = openBolt(s.path, o); err != nil {
+		return s.explain(err)
+	}
+	if err = first(); err != nil {
+		s.db.Close()
+	}
+	return err
+}
+
+func openBolt(path string, o bbolt.Options) (db *bbolt.DB, err error) {
+	var file *os.File
+	o.Timeout, o.FreelistType, o.NoStatistics = lockWait, bbolt.FreelistMapType, true
+	o.OpenFile = func(name string, flag int, mode os.FileMode) (_ *os.File, err error) {
+		file, err = os.OpenFile(name, flag, mode)
+		return file, err
+	}
+	err = guard(func() (err error) {
+		db, err = bbolt.Open(path, 0o600, &o)
+		return err
+	})
+	if errors.Is(err, ErrDamaged) { // bbolt panicked, and so closed nothing
+		abandon(file)
+	}
+	return db, err
+}
+
+// inspect refuses a file that is cut short, foreign, too new, or written with
+// other settings.
+func (s *Store) inspect() error {
+	info, err := os.Stat(s.path)
+	if err != nil {
+		return s.explain(err)
+	}
+	return s.view(func(t *txn) {
+		if info.Size() < t.tx.Size() {
+			t.fail(damage("the file is cut short at %d of %d bytes", info.Size(), t.tx.Size()))
+		} else if !t.blank() || s.options.ReadOnly {
+			s.checkSettings(t)
+		}
+	})
+}
+
+// prepare makes the tables of a new store, and reads what the next commit is
+// compared with.
+func (s *Store) prepare() error {
+	return s.update(func(t *txn) {
+		if t.blank() {
+			t.createTables()
+		}
+		s.checkSettings(t)
+		s.head = t.loadHead()
+	})
+}
+
+// view runs read on one consistent state of the store. Nothing that it takes
+// from the file may outlive it, and it must not wait for anything.
+func (s *Store) view(read func(*txn)) error {
+	return s.explain(guard(func() error {
+		return s.db.View(func(tx *bbolt.Tx) error { return run(tx, read) })
+	}))
+}
+
+// update runs write as one transaction, which is on disk if the result is nil
+// and has changed nothing otherwise.
+func (s *Store) update(write func(*txn)) error {
+	return s.explain(guard(func() error {
+		return s.db.Update(func(tx *bbolt.Tx) error {
+			s.db.AllocSize = int(min(max(tx.Size()/8, minGrowth), maxGrowth))
+			return run(tx, write)
+		})
+	}))
+}
+
+func run(tx *bbolt.Tx, f func(*txn)) error {
+	t := txn{tx: tx}
+	f(&t)
+	return t.err
+}
+
+// guard turns the ways in which bbolt meets a damaged file, a panic or a fault
+// in mapped memory, into an error.
+func guard(f func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = damage("a page cannot be read: %v", cause)
+		}
+	}()
+	return f()
+}
+
+func damage(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
+}
+
+// explain adds the file's name to err, and what to do about it.
+func (s *Store) explain(err error) error {
+	advice := ""
+	switch {
+	case err == nil || errors.Is(err, ErrNotFound):
+		return err
+	case errors.Is(err, bolterrors.ErrTimeout):
+		err, advice = ErrLocked, "; stop that process, or name another file"
+	case isFull(err):
+		err, advice = fmt.Errorf("%w (%w)", ErrFull, err), "; what was stored before is safe: make room, then start again"
+	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrChecksum),
+		errors.Is(err, bolterrors.ErrVersionMismatch), strings.HasPrefix(err.Error(), "file size too small"):
+		err, advice = fmt.Errorf("%w, or not a store at all", ErrDamaged), "; check the name, or restore a backup"
+	case errors.Is(err, ErrDamaged):
+		advice = "; restore a backup, or move the file away to start afresh"
+	}
+	return fmt.Errorf("store %s: %w%s", s.path, err, advice)
+}
+
+// isFull reports whether err comes from a full disk, a quota or a limit on the
+// file's size. It goes by the text, as bbolt does not wrap all of them.
+func isFull(err error) bool {
+	for _, cause := range []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
+		if strings.HasSuffix(err.Error(), cause.Error()) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,19 @@
+package snapshot
+
+import (
+	"os"
+	"syscall"
+)
+
+// unmapPages takes the file's pages out of the process's resident memory, where
+// each would stay once touched. They remain in the kernel's cache. The open
+// transaction keeps the mapping in place.
+func (t *txn) unmapPages() {
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, t.tx.DB().Info().Data, uintptr(t.tx.Size()), syscall.MADV_DONTNEED)
+}
+
+// abandon closes a file that is still mapped. The mapping would keep it locked.
+func abandon(file *os.File) {
+	_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
+	file.Close()
+}
