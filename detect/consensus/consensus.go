@@ -19,7 +19,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/halley-project/halley/graph"
@@ -124,18 +123,21 @@ func (m *matrix) community(b *bicluster, covered []bool) Community {
 	return c
 }
 
+// maxWeight keeps products and sums of weights finite and above zero.
+const maxWeight = 1e100
+
 func validate(ballots []Ballot, o Options) error {
 	if !(o.MinSupport >= 0 && o.MinSupport <= 1) {
 		return fmt.Errorf("the least support, %v, is not between 0 and 1", o.MinSupport)
 	}
-	unusable := func(w float64) bool { return !(w > 0) || math.IsInf(w, 0) }
+	unusable := func(w float64) bool { return !(w >= 1/maxWeight && w <= maxWeight) }
 	negative := func(v int32) bool { return v < 0 }
 	for i, b := range ballots {
 		switch {
 		case b.Weights != nil && len(b.Weights) != len(b.Cover):
 			return fmt.Errorf("ballot %d has %d weights for %d communities", i, len(b.Weights), len(b.Cover))
 		case unusable(cmp.Or(b.Weight, 1)) || slices.ContainsFunc(b.Weights, unusable):
-			return fmt.Errorf("ballot %d has a weight that is not a positive number", i)
+			return fmt.Errorf("ballot %d has a weight that is not between %g and %g", i, 1/maxWeight, maxWeight)
 		case slices.ContainsFunc(b.Seen, negative),
 			slices.ContainsFunc(b.Cover, func(c graph.Community) bool { return slices.ContainsFunc(c.Nodes(), negative) }):
 			return fmt.Errorf("ballot %d has a node below zero", i)
