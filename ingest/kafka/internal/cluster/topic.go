@@ -1,0 +1,90 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"strconv"
+
+	kafkago "github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol/createtopics"
+	"github.com/segmentio/kafka-go/protocol/metadata"
+)
+
+// MaxPartitions bounds a topic, as each partition is read over a connection of its own.
+const MaxPartitions = 4096
+
+// A Layout says where a topic is. Addresses are host:port.
+type Layout struct {
+	Brokers    []string
+	Controller string   // the broker that creates topics
+	Leaders    []string // by partition; empty for one that has no leader now
+}
+
+// Leader returns the address from which a partition is served.
+func (l Layout) Leader(partition int32) (string, error) {
+	if int(partition) >= len(l.Leaders) || l.Leaders[partition] == "" {
+		return "", fmt.Errorf("partition %d has no leader", partition)
+	}
+	return l.Leaders[partition], nil
+}
+
+// Layout asks where the topic is, and never has it created. If the topic is
+// missing, the brokers are returned along with the error.
+func (c *Conn) Layout(ctx context.Context) (Layout, error) {
+	answer, err := ask[*metadata.Response](ctx, c, &metadata.Request{TopicNames: []string{c.topic}})
+	if err != nil {
+		return Layout{}, err
+	}
+	if len(answer.Topics) != 1 {
+		return Layout{}, errNotKafka
+	}
+	var layout Layout
+	addresses := map[int32]string{}
+	for _, b := range answer.Brokers {
+		addresses[b.NodeID] = address(b.Host, b.Port)
+		layout.Brokers = append(layout.Brokers, addresses[b.NodeID])
+	}
+	layout.Controller = addresses[answer.ControllerID]
+
+	topic := answer.Topics[0]
+	switch n := len(topic.Partitions); {
+	case topic.ErrorCode != 0:
+		return layout, c.check(topic.ErrorCode, "")
+	case n == 0:
+		return layout, c.check(int16(kafkago.UnknownTopicOrPartition), "")
+	case n > MaxPartitions:
+		return layout, refuse("the topic %s has %d partitions, and the limit is %d", c.topic, n, MaxPartitions)
+	}
+	layout.Leaders = make([]string, len(topic.Partitions))
+	for _, p := range topic.Partitions {
+		if p.PartitionIndex < 0 || int(p.PartitionIndex) >= len(layout.Leaders) {
+			return Layout{}, errNotKafka
+		}
+		layout.Leaders[p.PartitionIndex] = addresses[p.LeaderID]
+	}
+	return layout, nil
+}
+
+// CreateTopic has the topic created with the cluster's usual number of
+// replicas. It reports false if the topic exists already.
+func (c *Conn) CreateTopic(ctx context.Context, partitions int32) (created bool, err error) {
+	answer, err := ask[*createtopics.Response](ctx, c, &createtopics.Request{
+		Topics:    []createtopics.RequestTopic{{Name: c.topic, NumPartitions: partitions, ReplicationFactor: -1}},
+		TimeoutMs: int32(brokerTimeout.Milliseconds()),
+	})
+	if err != nil {
+		return false, err
+	}
+	if len(answer.Topics) != 1 {
+		return false, errNotKafka
+	}
+	err = c.check(answer.Topics[0].ErrorCode, answer.Topics[0].ErrorMessage)
+	if errors.Is(err, kafkago.TopicAlreadyExists) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+func address(host string, port int32) string { return net.JoinHostPort(host, strconv.Itoa(int(port))) }
