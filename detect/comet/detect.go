@@ -1,0 +1,149 @@
+// Package comet finds comets in a static edge-labelled graph: blocks of sources,
+// destinations and labels that are dense enough to shorten its description.
+//
+// The method is Com2, of Araujo et al., "Discovery of 'comet' communities in
+// temporal and labeled graphs": a rank-one power iteration suggests a block,
+// description length decides its extent, and deflation makes way for the next.
+// Package track follows comets in a stream.
+//
+// The package cannot bear the method's name: COM2 is a device on Windows, and Go
+// refuses it in an import path.
+package comet
+
+import (
+	"cmp"
+	"container/heap"
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/halley-project/halley/internal/blocks"
+)
+
+// A Cell says that Src reached Dst under Label. Nodes and labels are numbered
+// from zero, without large gaps. A graph without labels has label 0 throughout.
+type Cell struct {
+	Src, Dst, Label int32
+}
+
+// Options change what Detect looks for. The zero value needs no tuning.
+type Options struct {
+	// Undirected ignores directions and gives each block one set of nodes.
+	Undirected bool
+	// PrintedCost charges a cell that is missing from a block as much as an edge
+	// outside all blocks, as the paper's equation 3 does. No block of less than
+	// half density pays then. The default names it within the block's own volume.
+	PrintedCost bool
+	// All also reports the blocks that save bits but that their nodes' activity
+	// elsewhere would give by chance, such as any three edges of one caller.
+	All bool
+	// Limit ends the search after so many blocks, if it is positive.
+	Limit int
+	// Seed decides the random starts.
+	Seed uint64
+}
+
+// A Block is a comet. Its lists are in ascending order. In an undirected
+// result, Sources and Destinations are equal.
+type Block struct {
+	Sources, Destinations, Labels []int32
+	// Cells counts the distinct cells inside it.
+	Cells int
+	// Density is Cells over the most that it could hold without self-loops.
+	Density float64
+	// BitsSaved is what it takes off the description, given the blocks found before it.
+	BitsSaved float64
+}
+
+const (
+	// tries is how many fruitless searches retire a node as a start.
+	tries = 2
+	// The search ends when it has read, since the last block that it kept, as
+	// many cells as patience passes over the tensor, and at least leastPatience.
+	patience, leastPatience = 30, 20_000_000
+)
+
+// Detect returns the comets among cells, ranked by bits saved. They may overlap.
+// Repeats and self-loops are ignored, and the order of the cells does not matter.
+// It fails only for a negative number or when ctx ends.
+func Detect(ctx context.Context, cells []Cell, o Options) ([]Block, error) {
+	if i := slices.IndexFunc(cells, func(c Cell) bool { return min(c.Src, c.Dst, c.Label) < 0 }); i >= 0 {
+		return nil, fmt.Errorf("cell %d is %v: number nodes and labels from zero", i, cells[i])
+	}
+	distinct := distinctCells(cells, o.Undirected)
+	margins := newMargins(distinct)
+	tensor := blocks.NewTensor(distinct, len(margins.count[blocks.Source]), len(margins.count[blocks.Label]), 1)
+	code := blocks.NewCode(margins.used[blocks.Source], margins.used[blocks.Destination], margins.used[blocks.Label], 1)
+	code.Flat, code.Undirected = o.PrintedCost, o.Undirected
+
+	search, starts := blocks.NewSearch(tensor, code), newStarts(margins, o.Undirected)
+	rng := rand.New(rand.NewPCG(o.Seed, 0))
+	found, lastKept, allowance := []Block{}, 0, max(patience*len(distinct), leastPatience)
+	for search.Work()-lastKept < allowance && (o.Limit <= 0 || len(found) < o.Limit) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		from := starts.best(tensor)
+		if from == nil {
+			break
+		}
+		search.Find(from.side, from.node, rng)
+		block, tally := search.Block(), search.Tally()
+		if search.Saved() > 0 && (o.All || margins.beatChance(block, tally, o.Undirected)) {
+			found, lastKept = append(found, newBlock(block, tally, search.Saved(), o.Undirected)), search.Work()
+			search.Cover()
+			continue
+		}
+		search.Skip()
+		if from.failures++; from.failures == tries {
+			heap.Pop(starts)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b Block) int { return cmp.Compare(b.BitsSaved, a.BitsSaved) })
+	return found, nil
+}
+
+func newBlock(b blocks.Block, t blocks.Tally, saved float64, undirected bool) Block {
+	cells := t.Ones
+	if undirected {
+		cells /= 2
+	}
+	return Block{
+		Sources: b[blocks.Source], Destinations: b[blocks.Destination], Labels: b[blocks.Label],
+		Cells: cells, Density: float64(t.Ones) / t.Volume(), BitsSaved: saved,
+	}
+}
+
+// distinctCells returns cells in order, without repeats and self-loops, and in
+// both directions if undirected. It sorts by counting, in linear time.
+func distinctCells(cells []Cell, undirected bool) []blocks.Cell {
+	all := make([]blocks.Cell, 0, len(cells))
+	largest := int32(0)
+	for _, c := range cells {
+		if c.Src == c.Dst {
+			continue
+		}
+		largest = max(largest, c.Src, c.Dst, c.Label)
+		all = append(all, blocks.Cell{c.Src, c.Dst, c.Label})
+		if undirected {
+			all = append(all, blocks.Cell{c.Dst, c.Src, c.Label})
+		}
+	}
+	sorted, next := make([]blocks.Cell, len(all)), make([]int, int(largest)+2)
+	for mode := blocks.Label; mode >= blocks.Source; mode-- {
+		clear(next)
+		for _, c := range all {
+			next[int(c[mode])+1]++
+		}
+		for e := 1; e < len(next); e++ {
+			next[e] += next[e-1]
+		}
+		for _, c := range all {
+			sorted[next[c[mode]]] = c
+			next[c[mode]]++
+		}
+		all, sorted = sorted, all
+	}
+	return slices.Compact(all)
+}

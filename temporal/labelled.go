@@ -1,0 +1,81 @@
+package temporal
+
+import (
+	"slices"
+
+	"github.com/halley-project/halley/window"
+)
+
+// Labelled is the binary tensor source × destination × label × slot of a
+// window. The cells stay in the window's slots; it adds the indexes that find
+// them by source and by destination.
+//
+// Any number of goroutines may read it between calls of Slide.
+type Labelled struct {
+	window *window.Window
+	layers []*Layer
+}
+
+// NewLabelled returns the tensor of the slots that w has now.
+func NewLabelled(w *window.Window) *Labelled {
+	t := &Labelled{window: w}
+	t.Slide()
+	return t
+}
+
+// Window returns the window that the tensor follows.
+func (t *Labelled) Window() *window.Window { return t.window }
+
+// Layers returns a layer for each slot of the window, oldest first. The caller
+// must not change the slice, which is valid until the next Slide.
+func (t *Labelled) Layers() []*Layer { return t.layers }
+
+// Slide indexes the slots that the window has gained, and drops those that it
+// has lost. The others are not touched.
+func (t *Labelled) Slide() {
+	slots := t.window.Slots()
+	t.layers = slices.DeleteFunc(t.layers, func(l *Layer) bool { return l.Index < slots[0].Index })
+	for _, s := range slots[len(t.layers):] {
+		t.layers = append(t.layers, newLayer(s))
+	}
+}
+
+// A Layer is one slot of a Labelled tensor. It never changes.
+type Layer struct {
+	*window.Slot
+	sources, destinations runs
+	arrivals              []int32 // positions in Cells, by destination
+}
+
+func newLayer(s *window.Slot) *Layer {
+	l := &Layer{Slot: s, arrivals: make([]int32, len(s.Cells))}
+	count := make([]int32, s.Graph.Nodes())
+	for _, c := range s.Cells {
+		count[c.Src]++
+	}
+	l.sources = newRuns(count)
+	clear(count)
+	for _, c := range s.Cells {
+		count[c.Dst]++
+	}
+	l.destinations = newRuns(count)
+	for i, c := range s.Cells {
+		l.arrivals[count[c.Dst]] = int32(i)
+		count[c.Dst]++
+	}
+	return l
+}
+
+// From returns the cells whose source is node, by destination and label. The
+// caller must not change the slice.
+func (l *Layer) From(node int32) []window.Cell {
+	lo, hi := l.sources.of(node)
+	return l.Cells[lo:hi]
+}
+
+// To returns the positions in Cells of the cells whose destination is node, by
+// source and label. The caller must not change the slice.
+func (l *Layer) To(node int32) []int32 {
+	lo, hi := l.destinations.of(node)
+	return l.arrivals[lo:hi]
+}
