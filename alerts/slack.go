@@ -1,0 +1,36 @@
+package alerts
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+)
+
+// A slack is an incoming webhook. It is sent plain "text" without blocks, as
+// that is all that the chats which imitate Slack have in common.
+type slack struct {
+	*endpoint
+}
+
+type slackMessage struct {
+	Text string `json:"text"`
+	// Slack must not fetch an address that came as a node's name.
+	UnfurlLinks bool `json:"unfurl_links"`
+	UnfurlMedia bool `json:"unfurl_media"`
+}
+
+func (n *slack) notify(ctx context.Context, l *letter) error {
+	// Mentions and links need angle brackets. All other markup is inert within
+	// the backquotes that the summary has around names.
+	escape := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace
+	state := title(l.Severity)
+	if l.Resolves != "" {
+		state = "Resolved"
+	}
+	text := fmt.Sprintf("*%s* (%s): %s", state, cmp.Or(l.Rule, "input"), escape(l.Summary))
+	if l.Link != "" {
+		text += fmt.Sprintf("\n<%s|Open %s>", escape(l.Link), cmp.Or(l.Community, "Halley"))
+	}
+	return n.post(ctx, toJSON(slackMessage{Text: text}), nil)
+}
