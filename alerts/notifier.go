@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -89,10 +90,7 @@ func newTopic(c *config.KafkaReceiver, cluster config.Kafka) (*topic, error) {
 // notify keys a message by its community, which keeps each one's alerts in
 // order. Those about none share a key.
 func (n *topic) notify(ctx context.Context, l *letter) error {
-	key := l.Community
-	if key == "" {
-		key = "halley"
-	}
+	key := cmp.Or(l.Community, "halley")
 	return n.publisher.Publish(ctx, kafka.Message{Key: []byte(key), Value: l.body})
 }
 

@@ -98,5 +98,11 @@ func (k *KafkaReceiver) validate(input *Kafka) error {
 	case sameCluster && k.Topic == input.Topic:
 		return fmt.Errorf("topic: %q is the topic of records; give alerts their own", k.Topic)
 	}
+	if err := checkTopic(k.Topic); err != nil {
+		return fmt.Errorf("topic: %w", err)
+	}
+	if err := checkBrokers(k.Brokers); err != nil {
+		return fmt.Errorf("brokers: %w", err)
+	}
 	return nil
 }
