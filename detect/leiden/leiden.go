@@ -28,6 +28,10 @@ type Options struct {
 	// that shortens the description of its edges. One resolution cannot suit
 	// parts of very different sizes.
 	Divide bool
+	// Count, if positive, is the number of parts to end with, not counting nodes
+	// without edges. There are more if the graph has more connected components,
+	// and fewer if it has fewer nodes.
+	Count int
 }
 
 // A Result is a partition of a graph's nodes.
@@ -37,7 +41,8 @@ type Result struct {
 	Parts []int32
 	// Count is the number of parts.
 	Count int
-	// Resolution is the one given, or else the one fitted to the whole graph.
+	// Resolution is the one given or fitted to the whole graph, or else the last
+	// one on the way to Options.Count.
 	Resolution float64
 }
 
@@ -59,6 +64,9 @@ func Partition(g *graph.Graph, o Options) Result {
 	r := s.partition(net, startingParts(g.Nodes(), o.Start), o.Resolution)
 	if o.Divide {
 		r.Count = divide(net, r.Parts, r.Count, o.Seed)
+	}
+	if o.Count > 0 {
+		r = s.reach(net, r, o.Count)
 	}
 	return r
 }

@@ -1,0 +1,321 @@
+package egoten
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/halley-project/halley/temporal"
+)
+
+const (
+	// slotsPerStep is the work of a step, as the number of average slots whose
+	// edges it may visit in each mode. Rows take turns within it, so a step costs
+	// the same however long the window is.
+	slotsPerStep = 1.5
+	// leastWork is the number of ends of edges that a step may always visit. A
+	// window with fewer is swept whole.
+	leastWork = 1 << 17
+	// maxSweeps bounds the sweeps of a whole window in one step.
+	maxSweeps = 4
+	// converged is the relative change of fit below which sweeping ends.
+	converged = 0.01
+)
+
+// A Stream keeps the 4-mode factorisation of a sliding egonet tensor up to date.
+// Its caller decides each node's primary component; the Stream adds further
+// memberships, weights, and each component's presence.
+//
+// Its readers may run at the same time as each other, but not as Step, Forget,
+// Save or Restore.
+type Stream struct {
+	model
+	tensor *temporal.Egonet
+	solver Solver
+
+	indexes []int64 // of the slots that d has rows for
+	primary []int32 // by node; -1 for none
+	since   []int64 // by node: the slot in which it last moved to another community
+	turn    int32   // the node whose row is next
+	changed []bool  // by page of the checkpoint
+	saved   []int64 // the slots whose rows of d the checkpoint has
+	stale   int     // the first slot whose row of d has changed since
+
+	starts      []int32 // by node, into memberships
+	memberships []Membership
+	presence    []float64
+	stats       Stats
+}
+
+// Stats describe the last Step.
+type Stats struct {
+	// Fit is the share of the newest slot's squared norm that the model explains.
+	Fit float64
+	// Sweeps counts the updates of rows, per node. It is below 1 when the window
+	// is so large that rows take turns.
+	Sweeps float64
+	// Bounded counts the newest slot's egonets that were sampled to bound the work.
+	Bounded int
+	// Refused says why the ADMM solver was asked for but not used.
+	Refused error
+}
+
+// never is the value of since for a node that has not moved.
+const never = math.MinInt64
+
+// NewStream returns a Stream that follows t and has no components yet.
+func NewStream(t *temporal.Egonet, solver Solver) *Stream {
+	return &Stream{tensor: t, solver: solver}
+}
+
+// Step takes in the tensor's last slide, and sweeps from the last step's factors.
+//
+// Primary has each node's component, or -1 for none, as for nodes beyond its end.
+// The caller numbers the components, from zero and with few gaps. One without a
+// primary member ends. Fresh lists the numbers that stand for another community
+// than they did in the last step. Step keeps neither slice.
+func (s *Stream) Step(primary, fresh []int32) {
+	if len(s.tensor.Slots()) == 0 {
+		return
+	}
+	rank := 0
+	if len(primary) > 0 {
+		rank = int(slices.Max(primary)) + 1
+	}
+	s.follow(max(len(primary), len(s.tensor.Degrees())), rank)
+	moved, born := s.assign(primary, fresh)
+	s.backfill(born)
+
+	newest := len(s.slots) - 1
+	s.stats = Stats{Fit: s.updateSlots(newest), Bounded: s.slots[newest].Bounded()}
+	due, sweeps := s.schedule(moved)
+	grouped := slices.DeleteFunc(slices.Clone(due), func(node int32) bool { return s.primary[node] < 0 })
+	for range sweeps {
+		s.sweep(grouped)
+		s.stats.Sweeps += float64(len(due)) / float64(max(1, s.rows.nodes()))
+		if len(due) == s.rows.nodes() && s.refit() {
+			break
+		}
+	}
+	s.try(grouped)
+	s.mark(grouped)
+	s.publish()
+}
+
+// follow gives D a row for each of the tensor's slots, and makes room.
+func (s *Stream) follow(nodes, rank int) {
+	slots := s.tensor.Window().Slots()
+	d, indexes := make([][]float32, len(slots)), make([]int64, len(slots))
+	stale := len(slots)
+	for t, slot := range slots {
+		old, known := slices.BinarySearch(s.indexes, slot.Index)
+		if indexes[t] = slot.Index; known {
+			d[t] = s.d[old]
+		}
+		if !known || old >= s.stale {
+			stale = min(stale, t)
+		}
+	}
+	s.slots, s.d, s.indexes, s.stale = slices.Clone(s.tensor.Slots()), d, indexes, stale
+	s.resize(nodes, rank)
+	if known := len(s.primary); known < nodes {
+		s.changed = extend(s.changed, (nodes+pageSize-1)/pageSize)
+		for node := known; node < nodes; node++ {
+			s.primary, s.since = append(s.primary, -1), append(s.since, never)
+			s.changed[node/pageSize] = true
+		}
+	}
+}
+
+// assign takes over the primary components. It returns the nodes whose primary
+// component changed, and the components that are new.
+func (s *Stream) assign(primary, fresh []int32) (moved, born []int32) {
+	lasting, born := s.survey(primary, fresh)
+	var edited []int32
+	for node := range int32(s.rows.nodes()) {
+		if k := primaryOf(primary, node); k != s.primary[node] || k >= 0 && !lasting[k] {
+			moved, edited = append(moved, node), append(edited, node)
+		} else if slices.ContainsFunc(s.rows.of(node), func(e entry) bool { return !lasting[e.component] }) {
+			edited = append(edited, node)
+		}
+	}
+	s.rows.rewrite(len(s.workers), edited, func(_ int, node int32, out []entry) []entry {
+		old, k := s.primary[node], primaryOf(primary, node)
+		s.primary[node] = k
+		if e := find(s.rows.of(node), k); e != nil && e.share > 0 && lasting[k] {
+			return appendLasting(out, s.rows.of(node), lasting) // at most the order of its memberships changed
+		}
+		if old >= 0 {
+			s.since[node] = s.indexes[len(s.indexes)-1]
+		}
+		s.contacts[node].count, s.contacts[node].inside = 0, 0
+		if k < 0 {
+			return out
+		}
+		return append(out, member(k))
+	})
+	s.mark(edited)
+	return moved, born
+}
+
+func primaryOf(primary []int32, node int32) int32 {
+	if int(node) >= len(primary) {
+		return -1
+	}
+	return max(-1, primary[node])
+}
+
+// survey tells the components that go on from the last step from those that are new.
+func (s *Stream) survey(primary, fresh []int32) (lasting []bool, born []int32) {
+	was, is := make([]bool, s.rank), make([]bool, s.rank)
+	for node, k := range s.primary {
+		if k >= 0 {
+			was[k] = true
+		}
+		if k = primaryOf(primary, int32(node)); k >= 0 {
+			is[k] = true
+		}
+	}
+	for _, k := range fresh {
+		if k >= 0 && int(k) < s.rank {
+			was[k] = false
+		}
+	}
+	for k := range int32(s.rank) {
+		if is[k] && !was[k] {
+			born = append(born, k)
+		}
+		is[k] = is[k] && was[k]
+	}
+	return is, born
+}
+
+// appendLasting appends the row's entries of lasting components, with shares that
+// add up to 1 again.
+func appendLasting(out, row []entry, lasting []bool) []entry {
+	total := float32(0)
+	for _, e := range row {
+		if lasting[e.component] {
+			total += e.share
+		}
+	}
+	for _, e := range row {
+		if lasting[e.component] {
+			e.share /= total
+			out = append(out, e)
+		}
+	}
+	return out
+}
+
+// backfill solves the new components' part of D in the slots before the newest.
+func (s *Stream) backfill(born []int32) {
+	if len(born) == 0 {
+		return
+	}
+	isBorn := make([]bool, s.rank)
+	for _, k := range born {
+		isBorn[k] = true
+	}
+	var members []int32
+	for node, k := range s.primary {
+		if k >= 0 && isBorn[k] {
+			members = append(members, int32(node))
+		}
+	}
+	n := s.normalFor(modeD)
+	for t, slot := range s.slots[:len(s.slots)-1] {
+		solveSlot(s.d[t], n, s.slotMTTKRP(slot, members), born)
+	}
+	s.stale = 0
+}
+
+// schedule returns the rows to update, which are those of the moved nodes and
+// those whose turn it is, and how many sweeps there is room for.
+func (s *Stream) schedule(moved []int32) (due []int32, sweeps int) {
+	degrees, total := s.tensor.Degrees(), 0
+	for _, degree := range degrees {
+		total += int(degree)
+	}
+	work := max(leastWork, int(slotsPerStep*float64(total)/float64(len(s.slots))))
+	if total <= work {
+		return allNodes(s.rows.nodes()), min(work/max(1, total), maxSweeps)
+	}
+	due = slices.Clone(moved)
+	for work > 0 {
+		s.turn %= int32(len(degrees))
+		due, work = append(due, s.turn), work-int(degrees[s.turn])
+		s.turn++
+	}
+	slices.Sort(due)
+	return slices.Compact(due), 1
+}
+
+// refit ends a sweep of the whole window by solving all of D, and reports whether
+// the fit has settled.
+func (s *Stream) refit() bool {
+	before := s.stats.Fit
+	s.stats.Fit, s.stale = s.updateSlots(0), 0
+	return math.Abs(s.stats.Fit-before) <= converged*s.stats.Fit
+}
+
+// publish reads the memberships, weights and presence off the factors.
+func (s *Stream) publish() {
+	solved := &s.model
+	if s.solver == ADMM {
+		exact, sweeps, err := s.exactly(context.Background())
+		if s.stats.Refused = err; err == nil {
+			solved, s.stats.Fit = exact, exact.fit(len(s.slots)-1, nil)
+			s.stats.Sweeps += float64(sweeps)
+		}
+	}
+	r := solved.read()
+	s.presence = r.presence(len(s.slots) - 1)
+	s.starts, s.memberships = append(s.starts[:0], 0), s.memberships[:0]
+	for node, k := range s.primary {
+		first := len(s.memberships)
+		s.memberships = s.members(int32(node), s.memberships)
+		own := s.memberships[first:]
+		if i := slices.IndexFunc(own, func(m Membership) bool { return m.Component == k }); i > 0 {
+			primary := own[i]
+			copy(own[1:], own[:i])
+			own[0] = primary
+		}
+		r.weigh(int32(node), own)
+		s.starts = append(s.starts, int32(len(s.memberships)))
+	}
+}
+
+// Memberships returns node's primary membership and then its further ones, in
+// ascending order of component. A node without a primary one has none. The slice
+// is the Stream's, and lasts until the next Step.
+func (s *Stream) Memberships(node int32) []Membership {
+	if node < 0 || int(node) >= len(s.starts)-1 {
+		return nil
+	}
+	return s.memberships[s.starts[node]:s.starts[node+1]]
+}
+
+// Presence returns the component's share of the newest slot: its entry in D,
+// with the rows of D scaled to add up to 1.
+func (s *Stream) Presence(component int32) float64 {
+	if component < 0 || int(component) >= len(s.presence) {
+		return 0
+	}
+	return s.presence[component]
+}
+
+// Stats describes the last Step.
+func (s *Stream) Stats() Stats { return s.stats }
+
+// Forget clears what is kept of the given nodes, whose numbers may be used again.
+func (s *Stream) Forget(nodes []int32) {
+	nodes = slices.DeleteFunc(slices.Clone(nodes), func(node int32) bool { return int(node) >= len(s.primary) })
+	slices.Sort(nodes)
+	nodes = slices.Compact(nodes)
+	s.rows.rewrite(1, nodes, func(_ int, node int32, out []entry) []entry {
+		s.primary[node], s.since[node], s.contacts[node] = -1, never, contacts{}
+		return out
+	})
+	s.mark(nodes)
+}
