@@ -1,109 +1,123 @@
-// Package ingest turns bytes into records.
 package ingest
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
-	"compress/gzip"
 	"context"
-	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
+
+	"github.com/halley-project/halley/internal/plaintext"
 )
 
-// Read parses one file or request body and passes its records to emit in order.
+// Read parses one file or request body, compressed or not, on all cores. It
+// calls emit with the batches in order, from the caller's goroutine; a batch is
+// valid until emit returns. Name is their Source, and begins every error but
+// those of emit and ctx, which are returned as they are.
+//
+// A row that cannot be read is a reject and no error, unless most rows are.
+// Batches may have been emitted before any error. Read does not interrupt a
+// call of r that blocks, and does not use r after it returns.
 func Read(ctx context.Context, name string, r io.Reader, o Options, emit func(*Batch) error) error {
-	in := bufio.NewReader(r)
-	r = in
-	if magic, _ := in.Peek(2); string(magic) == "\x1f\x8b" {
-		z, err := gzip.NewReader(in)
-		if err != nil {
-			return err
-		}
-		r = z
-	}
-	d, b, lines := &Decoder{o: o}, &Batch{Source: name}, bufio.NewScanner(r)
-	for n := int64(1); lines.Scan(); n++ {
-		if d.Decode(b, lines.Bytes(), n); len(b.Records) == 4096 {
-			if err := cmp.Or(ctx.Err(), emit(b)); err != nil {
-				return err
-			}
-			b.Reset()
-		}
-	}
-	return cmp.Or(emit(b), lines.Err())
+	return read(ctx, name, r, o, emit, func() {})
 }
 
-// A Decoder parses messages. It is not safe for concurrent use.
-type Decoder struct {
-	o       Options
-	columns []int
+// read is Read with a way to end a blocked call of r once it is not needed.
+func read(ctx context.Context, name string, r io.Reader, o Options, emit func(*Batch) error, hangUp func()) error {
+	s, err := o.compile()
+	if err != nil {
+		return err
+	}
+	if o.Progress != nil {
+		r = progressReader{r, o.Progress}
+	}
+	var total tally
+	var refusal error
+	err = readText(ctx, s, name, r, hangUp, func(b *Batch) error {
+		if len(b.Records)+len(b.Rejects)+b.Skipped == 0 {
+			return nil
+		}
+		total.add(b)
+		if refusal = emit(b); refusal != nil || total.good > 0 || total.rejects < hopelessRejects {
+			return refusal
+		}
+		return total.verdict()
+	})
+	if err == nil {
+		err = total.verdict()
+	}
+	switch {
+	case err == nil:
+		return nil
+	case refusal != nil || ctx.Err() != nil:
+		return cmp.Or(refusal, ctx.Err())
+	case errors.As(err, new(plaintext.LimitError)):
+		return fmt.Errorf("%s: %w: %w; send it in parts", name, ErrTooLarge, err)
+	}
+	return fmt.Errorf("%s: %w", name, err)
 }
 
-// NewDecoder returns a Decoder, or an error that names the wrong option.
-func NewDecoder(o Options) (*Decoder, error) { return &Decoder{o: o}, nil }
-
-// Decode appends a message's records and rejects to b.
-func (d *Decoder) Decode(b *Batch, message []byte, offset int64) {
-	line := bytes.TrimSpace(message)
-	if len(line) == 0 || line[0] == '#' || line[0] == '%' {
-		return
+func readText(ctx context.Context, s *settings, name string, r io.Reader, hangUp func(), emit func(*Batch) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
 	}
-	var v [4]string
-	if line[0] == '{' {
-		var object struct {
-			Src, Dst, Label string
-			Time            json.RawMessage
-		}
-		if json.Unmarshal(line, &object) == nil {
-			v = [4]string{object.Src, object.Dst, strings.Trim(string(object.Time), `"`), object.Label}
-		}
-	} else {
-		fields := strings.Fields(string(line))
-		if bytes.ContainsRune(line, ',') {
-			fields = strings.Split(string(line), ",")
-		}
-		if d.columns == nil && d.header(fields) {
-			return
-		}
-		for i, c := range d.columns {
-			if c >= 0 && c < len(fields) {
-				v[i] = fields[c]
-			}
-		}
+	text, err := plaintext.Open(r, s.resolved.Encoding, s.MaxBytes)
+	if err != nil {
+		return err
 	}
-	t, ok := d.time(v[2])
-	if !ok || v[0] == "" || v[1] == "" {
-		b.Rejects = append(b.Rejects, Reject{b.Source, offset, Malformed, "not a record", string(line)})
-		return
+	defer text.Close()
+	d, h := newDetector(s), &head{rest: text}
+	d.converted, d.borrows = text.Converted, true
+	if err := d.open(h); err != nil {
+		if h.err != nil && !errors.Is(h.err, io.EOF) { // the layout was judged from a fragment
+			return atLine(1+int64(bytes.Count(h.text, []byte("\n"))), h.err)
+		}
+		return err
 	}
-	b.Records = append(b.Records, Record{Src: b.keep([]byte(v[0])), Dst: b.keep([]byte(v[1])), Label: b.keep([]byte(v[3])), Time: t, Offset: offset})
+	if errors.Is(h.err, io.EOF) && len(h.text) <= chunkBytes {
+		b := &Batch{Source: name}
+		d.parse(b, h.text, true)
+		return emit(b)
+	}
+	return parseChunks(ctx, d.parser, name, h, hangUp, emit)
 }
 
-func (d *Decoder) header(fields []string) (found bool) {
-	d.columns = []int{0, 1, 2, -1}
-	usual := [][]string{{"src", "caller", "sender"}, {"dst", "callee", "recipient"}, {"time", "timestamp"}, {"label"}}
-	for i, name := range []string{d.o.Src, d.o.Dst, d.o.Time, d.o.Label} {
-		if n, err := strconv.Atoi(name); err == nil {
-			d.columns[i] = n - 1
-		} else if c := slices.IndexFunc(fields, func(f string) bool { return f != "" && f == name || slices.Contains(usual[i], f) }); c >= 0 {
-			d.columns[i], found = c, true
-		}
-	}
-	return found
+func atLine(line int64, err error) error { return fmt.Errorf("line %d: %w", line, err) }
+
+// A tally counts a file's rows.
+type tally struct {
+	good, rejects int
+	first         Reject
 }
 
-func (d *Decoder) time(text string) (int64, bool) {
-	if d.o.Static {
-		return 0, true
+func (t *tally) add(b *Batch) {
+	if t.rejects == 0 && len(b.Rejects) > 0 {
+		t.first = b.Rejects[0]
 	}
-	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return n * 1e9, true
+	t.good += len(b.Records) + b.Skipped
+	t.rejects += len(b.Rejects)
+}
+
+func (t *tally) verdict() error {
+	if t.rejects <= t.good {
+		return nil
 	}
-	t, err := time.Parse(cmp.Or(d.o.TimeFormat, time.RFC3339), text)
-	return t.UnixNano(), err == nil
+	err := fmt.Errorf("%w (%d of %d); the first is line %d, %q: %s",
+		ErrMostlyRejected, t.rejects, t.rejects+t.good, t.first.Offset, t.first.Text, t.first.Detail)
+	if t.first.Reason == TooLarge {
+		return fmt.Errorf("%w: %w", ErrTooLarge, err)
+	}
+	return err
+}
+
+type progressReader struct {
+	io.Reader
+	report func(bytes int64)
+}
+
+func (r progressReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	r.report(int64(n))
+	return n, err
 }

@@ -64,9 +64,14 @@ func (b *Batch) Reset() {
 // keep returns a copy of text that lasts until Reset.
 func (b *Batch) keep(text []byte) []byte {
 	b.reserve(len(text))
+	return b.grow(append(b.text, text...))
+}
+
+// grow takes b.text with something appended, and returns that something.
+func (b *Batch) grow(text []byte) []byte {
 	start := len(b.text)
-	b.text = append(b.text, text...)
-	return b.text[start:len(b.text):len(b.text)]
+	b.text = text
+	return text[start:len(text):len(text)]
 }
 
 // reserve makes room for n more bytes of text. A full block is not copied, as

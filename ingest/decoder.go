@@ -1,0 +1,111 @@
+package ingest
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/transform"
+
+	"github.com/halley-project/halley/internal/plaintext"
+)
+
+// A Decoder parses the messages of a live source. It is not safe for
+// concurrent use.
+//
+// Each message is read as a small file of its own, so what it gives does not
+// depend on the messages before it, nor on where a restart takes up the feed.
+type Decoder struct {
+	detector *detector
+	declared *encoding.Decoder // nil if no encoding is declared
+	text     []byte            // the last message that was not UTF-8, converted
+}
+
+// NewDecoder returns a Decoder, or an error that names the wrong option.
+func NewDecoder(o Options) (*Decoder, error) {
+	s, err := o.compile()
+	if err != nil {
+		return nil, err
+	}
+	d := &Decoder{detector: newDetector(s)}
+	if e := s.resolved.Encoding; e != nil {
+		d.declared = e.NewDecoder()
+	}
+	return d, nil
+}
+
+// Decode appends a message's records and rejects to b, all with the given
+// offset. An empty message, such as a tombstone, counts as skipped. Decode keeps
+// no reference to message, and once b has grown it allocates only for rejects.
+func (d *Decoder) Decode(b *Batch, message []byte, offset int64) {
+	p := d.detector
+	p.offset = offset
+	if len(message) > MaxMessageBytes {
+		p.reject(b, message, fault{TooLarge, fmt.Sprintf("the message has %d bytes, and the limit is %d", len(message), MaxMessageBytes)})
+		return
+	}
+	text, err := d.convert(withoutSchemaID(message))
+	start := 0
+	switch {
+	case err != nil:
+	case len(text) > 1 && text[0] == '{' && text[1] == '"' && p.Format != "csv": // nearly always
+		p.state = state{json: true}
+	default:
+		if start, err = p.detect(wholeLines(text, true)); err == nil && !p.json {
+			err = p.checkLoneHeader(text[start:])
+		}
+	}
+	if err != nil {
+		p.reject(b, message, messageFault(message, err))
+		return
+	}
+	before := len(b.Records) + len(b.Rejects) + b.Skipped
+	p.parse(b, text[start:], true)
+	if len(b.Records)+len(b.Rejects)+b.Skipped == before {
+		b.Skipped++
+	}
+}
+
+// withoutSchemaID drops the five bytes that a schema registry's serializer puts
+// before JSON.
+func withoutSchemaID(message []byte) []byte {
+	if len(message) > 6 && message[0] == 0 && message[1] == 0 && message[5] == '{' {
+		return message[5:]
+	}
+	return message
+}
+
+func (d *Decoder) convert(message []byte) (text []byte, err error) {
+	declared := d.detector.resolved.Encoding
+	e := plaintext.Encoding(message, declared)
+	if d.detector.converted = e != nil; e == nil {
+		return message, nil
+	}
+	decoder := d.declared
+	if e != declared {
+		decoder = e.NewDecoder()
+	}
+	d.text, _, err = transform.Append(decoder, d.text[:0], message)
+	return d.text, err
+}
+
+// checkLoneHeader objects to a header that has no rows in its message, unless
+// the rows of other messages are read the same without it.
+func (d *detector) checkLoneHeader(rows []byte) error {
+	if !d.table.headed || d.table.preset != noPreset || len(bytes.TrimSpace(rows)) > 0 {
+		return nil
+	}
+	unheaded := d.bindUnheaded(nil, nil)
+	if [roleLabel]int(unheaded.at[:roleLabel]) == [roleLabel]int(d.table.at[:roleLabel]) && unheaded.problem == nil {
+		return nil
+	}
+	return errors.New("a header counts only for the rows of its own message; give --src, --dst and --time their columns' numbers")
+}
+
+func messageFault(message []byte, err error) fault {
+	if bytes.ContainsFunc(message, func(r rune) bool { return r < '\t' }) {
+		return fault{Malformed, "the message is binary, perhaps Avro or protobuf; send JSON or delimited text"}
+	}
+	return fault{Malformed, err.Error()}
+}

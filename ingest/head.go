@@ -1,0 +1,192 @@
+package ingest
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/halley-project/halley/ingest/internal/stamp"
+	"github.com/halley-project/halley/internal/plaintext"
+)
+
+const (
+	// maxSampleBytes ends the search for a sample's rows. It leaves room for a
+	// row that is too long and for good ones after it.
+	maxSampleBytes = 4 * MaxRowBytes
+	// maxSurveyBytes is how far a file is read ahead for a date that tells the
+	// day from the month.
+	maxSurveyBytes = 16 << 20
+)
+
+// A head is the beginning of a text, read ahead to learn its layout. Reading
+// from it gives the whole text.
+type head struct {
+	text []byte
+	rest io.Reader
+	err  error // what ended rest
+}
+
+func (h *head) Read(p []byte) (n int, err error) {
+	if len(h.text) > 0 {
+		n = copy(p, h.text)
+		h.text = h.text[n:]
+		return n, nil
+	}
+	if h.text = nil; h.err != nil {
+		return 0, h.err
+	}
+	return h.rest.Read(p)
+}
+
+// more reads once more, and reports whether there was anything left to read.
+func (h *head) more() bool {
+	if h.err != nil {
+		return false
+	}
+	h.text = slices.Grow(h.text, 4<<10)
+	n, err := h.rest.Read(h.text[len(h.text):cap(h.text)])
+	h.text, h.err = h.text[:len(h.text)+n], err
+	return true
+}
+
+// first returns the first n bytes, and whether the text ends within them.
+func (h *head) first(n int) (text []byte, all bool) {
+	for len(h.text) <= n && h.more() {
+	}
+	return h.text[:min(n, len(h.text))], len(h.text) <= n && errors.Is(h.err, io.EOF)
+}
+
+// sample returns the lines that hold the first rows, however the reads fall.
+// JSON shows in one row, so a live pipe of it need not wait for more.
+func (h *head) sample(s *settings) (text []byte, all bool) {
+	for at, searched, rows := 0, 0, 0; ; {
+		text = h.text[:min(len(h.text), maxSampleBytes)]
+		end := bytes.IndexByte(text[searched:], '\n')
+		if end < 0 {
+			if searched = len(text); searched == maxSampleBytes || !h.more() {
+				return h.first(maxSampleBytes)
+			}
+			continue
+		}
+		searched += end + 1
+		line := text[at+margin(text[at:]) : searched]
+		if at = searched; len(bytes.TrimSpace(line)) > 0 && !isComment(line) {
+			if rows++; rows == sampleRows || rows == 1 && s.isJSON(line) {
+				return text[:at], false
+			}
+		}
+	}
+}
+
+// wholeLines returns as much of text as a sample may take, without a last line
+// that is cut short. All says that nothing follows text.
+func wholeLines(text []byte, all bool) []byte {
+	if all && len(text) <= maxSampleBytes {
+		return text
+	}
+	text = text[:min(len(text), maxSampleBytes)]
+	if end := bytes.LastIndexByte(text, '\n'); end >= 0 {
+		return text[:end+1]
+	}
+	return text
+}
+
+// open detects the layout of a file and the form of its times, and moves h on
+// to its first record.
+func (d *detector) open(h *head) error {
+	text, all := h.sample(d.settings)
+	if err := plaintext.Foreign(text); err != nil {
+		return err
+	}
+	if bytes.IndexByte(text, '\n') < 0 && bytes.IndexByte(text, '\r') >= 0 {
+		breakAtReturns(h.text)
+		h.rest = returnsReader{h.rest}
+		text, all = h.sample(d.settings)
+	}
+	if len(text) == maxSampleBytes && bytes.IndexByte(text, '\n') < 0 && !d.isJSON(text) {
+		return fmt.Errorf("%w: the first row is longer than the limit of %d bytes", ErrTooLarge, MaxRowBytes)
+	}
+	start, err := d.detect(wholeLines(text, all))
+	if err != nil {
+		return err
+	}
+	d.offset, d.perLine = 1+int64(bytes.Count(text[:start], []byte("\n"))), 1
+	h.text = h.text[start:]
+	if d.TimeFormat != "" || !d.timed() {
+		return nil
+	}
+	return d.surveyTimes(h, text[start:], all)
+}
+
+// A returnsReader reads text whose lines end in a carriage return alone, as
+// spreadsheets on a Mac may save it.
+type returnsReader struct{ io.Reader }
+
+func (r returnsReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	breakAtReturns(p[:n])
+	return n, err
+}
+
+func breakAtReturns(text []byte) {
+	for i, c := range text {
+		if c == '\r' {
+			text[i] = '\n'
+		}
+	}
+}
+
+// A survey counts the clues in a file's times.
+type survey struct {
+	times int
+	count [stamp.Clues]int
+	first [stamp.Clues]string // as `the time "1/2/2026" in line 2`
+}
+
+// surveyTimes settles the order of day and month from the file's own dates, and
+// refuses times that have two readings.
+func (d *detector) surveyTimes(h *head, text []byte, all bool) error {
+	s := d.surveyOf(text, all)
+	for size := chunkBytes; s.undecided() && !all && size <= maxSurveyBytes; size *= 2 {
+		text, all = h.first(size)
+		s = d.surveyOf(text, all)
+	}
+	switch count := s.count; {
+	case count[stamp.DayLeads] > 0 && count[stamp.MonthLeads] > 0:
+		return fmt.Errorf("%s has the day first, but %s the month; give the right order with --time-format",
+			s.first[stamp.DayLeads], s.first[stamp.MonthLeads])
+	case count[stamp.DayLeads] > 0:
+		d.clock.Order = stamp.DayFirst
+	case count[stamp.MonthLeads] > 0:
+		d.clock.Order = stamp.MonthFirst
+	case count[stamp.EitherLeads] > 0:
+		return fmt.Errorf("%s could have the day or the month first; give --time-format a Go layout, "+
+			"such as '2/1/2006 15:04' for the day first or '1/2/2006 15:04' for the month", s.first[stamp.EitherLeads])
+	case s.times > 0 && count[stamp.CompactDate] == s.times:
+		return fmt.Errorf("%s could be a date or a count from 1970; give --time-format 20060102, 200601021504 or unix", s.first[stamp.CompactDate])
+	case 2*count[stamp.SpreadsheetDay] > s.times:
+		return fmt.Errorf("%s could be a spreadsheet's day number or seconds; give --time-format excel or unix", s.first[stamp.SpreadsheetDay])
+	}
+	return nil
+}
+
+func (s *survey) undecided() bool {
+	return s.count[stamp.DayLeads]+s.count[stamp.MonthLeads] == 0 && s.count[stamp.EitherLeads]+s.count[stamp.SameEitherWay] > 0
+}
+
+// surveyOf parses text for its times alone, and leaves the parser as it was.
+func (d *detector) surveyOf(text []byte, all bool) *survey {
+	s, state, offset := &survey{}, d.state, d.offset
+	d.survey = func(time []byte) {
+		clue := stamp.Inspect(time)
+		s.times++
+		if s.count[clue]++; s.count[clue] == 1 {
+			s.first[clue] = fmt.Sprintf("the time %.40q in line %d", time, d.offset)
+		}
+	}
+	d.parse(&Batch{}, text, all)
+	d.survey, d.state, d.offset = nil, state, offset
+	return s
+}

@@ -1,0 +1,190 @@
+// Package delimited splits rows of text into fields without allocating.
+//
+// Quoting follows RFC 4180, but unlike encoding/csv a quote that is never
+// closed costs one line and not the rest of the file.
+package delimited
+
+import (
+	"bytes"
+	"errors"
+
+	"github.com/halley-project/halley/ingest/internal/stamp"
+)
+
+// Blanks is the delimiter that stands for any run of spaces and tabs.
+const Blanks = ' '
+
+// maxQuotedLines is how many lines a quoted field may span. It is room for a
+// note or an address, and bounds the search for a missing quote.
+const maxQuotedLines = 100
+
+// The ways in which Split fails.
+var (
+	ErrIncomplete = errors.New("the row goes on in text yet to come")
+	ErrQuote      = errors.New("a quote is not closed")
+)
+
+// A Splitter collects the fields of rows.
+type Splitter struct {
+	Delimiter byte
+
+	// Fields are those of all rows since Reset, without the blanks and quotes
+	// around them. They point into the text or, if Copied, into the Splitter.
+	Fields [][]byte
+
+	unquoted []byte
+}
+
+// Reset forgets the fields.
+func (s *Splitter) Reset() { s.Fields, s.unquoted = s.Fields[:0], s.unquoted[:0] }
+
+// Copied reports whether some field is valid only until Reset.
+func (s *Splitter) Copied() bool { return len(s.unquoted) > 0 }
+
+// Split adds the fields of the row that text begins with. It returns the row's
+// length, with its line break, and the number of line breaks within its fields.
+// Final says that no text follows. After an error the added fields mean nothing.
+func (s *Splitter) Split(text []byte, final bool) (length, breaks int, err error) {
+	for i := 0; ; i++ {
+		for i < len(text) && s.isPadding(text[i]) {
+			i++
+		}
+		if s.Delimiter == Blanks && (i == len(text) || text[i] == '\n') {
+			return endRow(text, i, breaks, final)
+		}
+		if i < len(text) && text[i] == '"' {
+			var n int
+			if i, n, err = s.quoted(text, i, final); err != nil {
+				return 0, 0, err
+			}
+			breaks += n
+		} else {
+			i = s.plain(text, i)
+		}
+		if i == len(text) || text[i] == '\n' {
+			return endRow(text, i, breaks, final)
+		}
+	}
+}
+
+func endRow(text []byte, i, breaks int, final bool) (int, int, error) {
+	if i == len(text) && !final {
+		return 0, 0, ErrIncomplete
+	}
+	return min(i+1, len(text)), breaks, nil
+}
+
+// isPadding is true of blanks and control characters that delimit nothing.
+func (s *Splitter) isPadding(c byte) bool {
+	return c <= ' ' && c != '\n' && (c != s.Delimiter || c == Blanks)
+}
+
+// plain adds the unquoted field at start and returns the place of its delimiter.
+func (s *Splitter) plain(text []byte, start int) int {
+	i, delimiter := start, s.Delimiter
+	if delimiter == Blanks {
+		i = endOfWord(text, i)
+		if i+3 < len(text) && (text[i+2] == ':' || text[i+3] == ':') && text[i] == ' ' {
+			i = endOfTime(text, start, i)
+		}
+		s.Fields = append(s.Fields, text[start:i])
+		return i
+	}
+	for uint(i) < uint(len(text)) && text[i] != delimiter && text[i] != '\n' {
+		i++
+	}
+	end := i
+	for end > start && text[end-1] <= ' ' {
+		end--
+	}
+	s.Fields = append(s.Fields, text[start:end])
+	return i
+}
+
+func endOfWord(text []byte, i int) int {
+	for uint(i) < uint(len(text)) && text[i] > ' ' {
+		i++
+	}
+	return i
+}
+
+// endOfTime keeps "2026-01-05 10:00:00 +0100" in one field. If text[start:end]
+// is not the date of such a time, it returns end.
+func endOfTime(text []byte, start, end int) int {
+	clock := endOfWord(text, end+1)
+	if !stamp.IsClock(text[end+1:clock]) || !stamp.IsDate(text[start:clock]) {
+		return end
+	}
+	if clock == len(text) || text[clock] != ' ' {
+		return clock
+	}
+	next := endOfWord(text, clock+1)
+	word := text[clock+1 : next]
+	isOffset := (len(word) == len("+0100") || len(word) == len("+01:00")) && (word[0] == '+' || word[0] == '-')
+	if (isOffset || string(word) == "AM" || string(word) == "PM" || string(word) == "UTC") && stamp.IsDate(text[start:next]) {
+		return next
+	}
+	return clock
+}
+
+// quoted adds the field whose opening quote is at start. It returns the place
+// of its delimiter and the number of line breaks in it.
+func (s *Splitter) quoted(text []byte, start int, final bool) (end, breaks int, err error) {
+	doubled := false
+	for i := start + 1; i < len(text); i++ {
+		if text[i] == '\n' {
+			if breaks++; breaks == maxQuotedLines {
+				return 0, 0, ErrQuote
+			}
+		}
+		if text[i] != '"' {
+			continue
+		}
+		if i+1 < len(text) && text[i+1] == '"' {
+			doubled = true
+			i++
+			continue
+		}
+		switch end, closes := s.closes(text, i); {
+		case closes:
+			s.addQuoted(text[start+1:i], doubled)
+			return end, breaks, nil
+		case text[i-1] == '\\': // MySQL's way to write a quote
+		case breaks > 0:
+			return 0, 0, ErrQuote
+		default: // the quotes are part of the text, as in "Ann" <100>
+			return s.plain(text, start), 0, nil
+		}
+	}
+	if final {
+		return 0, 0, ErrQuote
+	}
+	return 0, 0, ErrIncomplete
+}
+
+// closes reports whether the field ends with the quote at i, and where.
+func (s *Splitter) closes(text []byte, i int) (end int, ok bool) {
+	end = i + 1
+	if s.Delimiter == Blanks {
+		return end, end == len(text) || text[end] <= ' '
+	}
+	for end < len(text) && s.isPadding(text[end]) {
+		end++
+	}
+	return end, end == len(text) || text[end] == s.Delimiter || text[end] == '\n'
+}
+
+func (s *Splitter) addQuoted(field []byte, doubled bool) {
+	if doubled {
+		start := len(s.unquoted)
+		for more := true; more; {
+			var part []byte
+			part, field, more = bytes.Cut(field, []byte(`""`))
+			if s.unquoted = append(s.unquoted, part...); more {
+				s.unquoted = append(s.unquoted, '"')
+			}
+		}
+		field = s.unquoted[start:]
+	}
+	s.Fields = append(s.Fields, field)
+}

@@ -1,0 +1,139 @@
+package ingest
+
+import (
+	"bytes"
+	"errors"
+
+	"github.com/halley-project/halley/ingest/internal/jsonscan"
+)
+
+// nextJSON reads one object, or one thing that may stand between objects, and
+// returns its length. JSON Lines, arrays and indented objects are all alike to it.
+func (p *parser) nextJSON(b *Batch, text []byte, final bool) int {
+	switch c := text[0]; {
+	case c == '{':
+		return p.nextObject(b, text, final)
+	case c == '\n':
+		p.offset += p.perLine
+		return 1
+	case c <= ' ' || c == ',':
+		return 1
+	case c == ']' && p.inArray:
+		p.inArray = false
+		return 1
+	case margin(text) > 0:
+		return margin(text)
+	}
+	// What is left is judged by the start of its line.
+	start := text[:min(len(text), excerptBytes)]
+	if !final && len(start) < excerptBytes && (string(bytes.TrimSpace(start)) == "[" || bytes.IndexByte(start, '\n') < 0) {
+		return incomplete
+	}
+	if !p.inArray && opensArray(start) {
+		p.inArray = true
+		return 1
+	}
+	p.passing = passLine
+	switch {
+	case isComment(start):
+		return 0
+	case p.inArray && start[0] != ']':
+		p.passing = passObject
+	}
+	p.reject(b, firstLine(start), fault{Malformed, jsonscan.ErrSyntax.Error()})
+	return 0
+}
+
+// opensArray tells an array of objects from a line such as "[INFO] started".
+func opensArray(text []byte) bool {
+	rest, ok := bytes.CutPrefix(text, []byte("["))
+	rest = bytes.TrimSpace(rest)
+	return ok && (len(rest) == 0 || rest[0] == '{' || rest[0] == ']')
+}
+
+// beginsJSON reports whether text begins like JSON records, and not like a row
+// whose first id is in braces or brackets.
+func beginsJSON(text []byte) bool {
+	rest, ok := bytes.CutPrefix(text, []byte("{"))
+	if !ok {
+		return opensArray(text) || bytes.HasPrefix(text, []byte(`["`)) || bytes.HasPrefix(text, []byte("[["))
+	}
+	rest = bytes.TrimSpace(rest)
+	return len(rest) == 0 || rest[0] == '"' || rest[0] == '}' || rest[0] == '\''
+}
+
+func (p *parser) nextObject(b *Batch, text []byte, final bool) int {
+	text, cut := bounded(text)
+	n, err := p.scanner.Scan(text)
+	if err != nil {
+		return p.badObject(b, text, err, cut, final)
+	}
+	p.use(p.shapes.get(p.scanner.Shape, func() *binding { return p.bind(p.scanner.Paths(), nil, "field") }))
+	f := p.fillFromObject(b, text)
+	if f.reason == "" {
+		f = p.record(b, p.borrows)
+	}
+	if f.reason != "" {
+		p.reject(b, text[:n], f)
+	}
+	p.offset += p.perLine * int64(p.scanner.Breaks)
+	return n
+}
+
+func (p *parser) fillFromObject(b *Batch, object []byte) fault {
+	for _, r := range p.bound.used {
+		v := p.scanner.Values[p.bound.at[r]]
+		text := object[v.Start:v.End:v.End]
+		switch {
+		case v.Kind == jsonscan.Escaped:
+			b.reserve(len(text))
+			text = b.grow(jsonscan.Unescape(b.text, text))
+		case v.Kind == jsonscan.Array && (r == roleSrc || r == roleDst):
+			return fault{Malformed, "the " + r.String() + " is a list; send one record for each pair"}
+		}
+		p.values[r] = text
+	}
+	return fault{}
+}
+
+// badObject rejects an object that could not be scanned. Passing over it starts
+// from its beginning, as an object that is cut short runs into the next ones.
+func (p *parser) badObject(b *Batch, text []byte, err error, cut, final bool) int {
+	start := text[:min(len(text), excerptBytes)]
+	line, _, whole := bytes.Cut(start, []byte("\n"))
+	unfinished := errors.Is(err, jsonscan.ErrIncomplete)
+	if !final && !cut && (unfinished || !whole && len(start) < excerptBytes) {
+		return incomplete
+	}
+	f := fault{Malformed, err.Error()}
+	switch {
+	case unfinished && cut:
+		f = tooLong()
+	case errors.Is(err, jsonscan.ErrDepth):
+		f.reason = TooLarge
+	}
+	p.passing = passLine
+	if indented := len(bytes.TrimSpace(line)) == 1; indented || p.inArray {
+		p.passing = passObject
+	}
+	p.reject(b, line, f)
+	return 1
+}
+
+func (p *parser) passObject(text []byte) int {
+	for i, c := range text {
+		switch {
+		case c == '{' && p.passing == passBlanks:
+			p.passing = passNothing
+			return i
+		case c == '\n':
+			p.offset += p.perLine
+			p.passing = passBlanks
+		case c == ',':
+			p.passing = passBlanks
+		case c > ' ':
+			p.passing = passObject
+		}
+	}
+	return len(text)
+}

@@ -1,0 +1,288 @@
+package ingest
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/halley-project/halley/ingest/internal/delimited"
+	"github.com/halley-project/halley/ingest/internal/stamp"
+)
+
+// delimiters are those that are detected. Of two that suit as well, the
+// earlier wins: a semicolon is chosen because the fields hold commas.
+const delimiters = "\t;|, "
+
+// A detector works out the layout of a file or a message from its first rows.
+// It keeps memory between texts, but no knowledge.
+type detector struct {
+	*parser
+	samples  [len(delimiters)]sample
+	unheaded map[*preset]*binding
+}
+
+func newDetector(s *settings) *detector {
+	return &detector{parser: newParser(s), unheaded: map[*preset]*binding{}}
+}
+
+// detect sets the parser's state from the head of a text, whose last line is
+// whole, and returns where the records begin: after any titles and header.
+func (d *detector) detect(head []byte) (start int, err error) {
+	if d.state = (state{json: d.isJSON(head)}); d.json {
+		return 0, nil
+	}
+	declared := konectPreset(firstLine(head[margin(head):]))
+	if d.Format != "" && d.Format != konect.name {
+		declared = nil
+	}
+	samples := d.takeSamples(head, declared != nil || d.Format == konect.name)
+	for i := range samples {
+		if start, ok := d.findHeader(&samples[i]); ok {
+			return start, nil
+		}
+	}
+	s := d.bestSample(samples)
+	if d.findCommentHeader(s) {
+		return 0, d.table.problem
+	}
+	return d.layOut(s, declared)
+}
+
+// isJSON goes by the first row or, as that may be a title or damaged, by most.
+func (s *settings) isJSON(head []byte) bool {
+	if s.Format == "json" || s.Format == "csv" {
+		return s.Format == "json"
+	}
+	rows, objects := 0, 0
+	for line := range bytes.Lines(head) {
+		if line = bytes.TrimSpace(line[margin(line):]); len(line) == 0 || isComment(line) {
+			continue
+		}
+		if rows++; beginsJSON(line) {
+			objects++
+		}
+		if objects == rows || rows == sampleRows {
+			break
+		}
+	}
+	return objects > 0 && 2*objects >= rows
+}
+
+// takeSamples splits head by each delimiter that it may have.
+func (d *detector) takeSamples(head []byte, blanks bool) []sample {
+	if given := d.resolved.Delimiter; given != 0 || blanks {
+		d.samples[0].take(head, cmp.Or(given, delimited.Blanks))
+		return d.samples[:1]
+	}
+	n := 0
+	for _, c := range []byte(delimiters) {
+		if bytes.IndexByte(head, c) >= 0 || c == delimited.Blanks && n == 0 || c == delimited.Blanks && d.samples[0].delimiter() == '\t' {
+			d.samples[n].take(head, c)
+			n++
+		}
+	}
+	return d.samples[:n]
+}
+
+func (d *detector) bestSample(samples []sample) *sample {
+	best, last := &samples[0], &samples[len(samples)-1]
+	if best == last {
+		return best
+	}
+	columns := 2
+	if d.timed() {
+		columns++
+	}
+	bestRank := best.rank(columns)
+	for i := 1; i < len(samples); i++ {
+		if rank := samples[i].rank(columns); slices.Compare(rank[:], bestRank[:]) > 0 {
+			best, bestRank = &samples[i], rank
+		}
+	}
+	if best.delimiter() == '\t' && last.delimiter() == delimited.Blanks {
+		// Rows that were typed mix tabs with spaces, or line up with several.
+		tabWidth, byTabs := usualWidth(best.rows)
+		if width, byBlanks := usualWidth(last.rows); byBlanks == len(last.rows) && byBlanks > byTabs && width <= tabWidth {
+			return last
+		}
+	}
+	return best
+}
+
+// findHeader looks for a row whose names give every role. The rows above it
+// are titles.
+func (d *detector) findHeader(s *sample) (start int, ok bool) {
+	for i, row := range s.rows {
+		header := d.header(row.fields)
+		if header == nil || !header.recognised || header.problem != nil || header.fit(len(row.fields)) != nil {
+			continue
+		}
+		below := s.rows[i+1:]
+		width, _ := usualWidth(below)
+		if len(below) > 0 && header.preset.trailer == nil && !d.heads(s, header, below, width) {
+			continue
+		}
+		if len(below) > 0 && !d.namesColumn() && countRows(s.rows[:i], resembling(below[0].fields)) > 0 {
+			return 0, false // the records began above it
+		}
+		if width == len(row.fields)+1 && isNumbered(below) {
+			header = d.bindColumns(slices.Insert(slices.Clone(row.fields), 0, nil))
+		}
+		d.table = table{binding: header, delimiter: s.delimiter(), width: max(width, len(header.names)), headed: true}
+		return row.end, true
+	}
+	return 0, false
+}
+
+// heads reports whether names can be the header of the rows below them. Split
+// at blanks, the title "Calls from A to B by time" has every name too.
+func (d *detector) heads(s *sample, header *binding, below []sampleRow, width int) bool {
+	if s.delimiter() == delimited.Blanks {
+		return width >= len(header.names) || d.namesColumn() && header.fit(width) == nil
+	}
+	return greatestWidth(below) > 1
+}
+
+// namesColumn reports whether the user's words call for a header.
+func (s *settings) namesColumn() bool {
+	return s.byName(roleSrc) || s.byName(roleDst) || s.byName(roleTime) || s.byName(roleLabel) || s.byName(roleWeight)
+}
+
+// resembling returns a test for rows of the same make as a record.
+func resembling(record [][]byte) func([][]byte) bool {
+	return func(row [][]byte) bool {
+		return slices.EqualFunc(row, record, func(a, b []byte) bool {
+			return (len(a) == 0) == (len(b) == 0) && isNumeric(a) == isNumeric(b)
+		})
+	}
+}
+
+// isNumbered is true of rows that begin with 1, 2, 3. R writes them so, and
+// gives that column no name.
+func isNumbered(rows []sampleRow) bool {
+	for i, row := range rows {
+		if n, ok := stamp.Number(row.fields[0]); !ok || n != float64(i+1) {
+			return false
+		}
+	}
+	return true
+}
+
+// findCommentHeader looks for names in the comment above the first row.
+func (d *detector) findCommentHeader(s *sample) bool {
+	if s.comment == nil {
+		return false
+	}
+	width, _ := usualWidth(s.rows)
+	declared := bytes.HasPrefix(s.comment, []byte(zeekFields))
+	for _, delimiter := range [...]byte{s.delimiter(), delimited.Blanks, ','} {
+		names := s.commentNames(delimiter)
+		if len(names) != width && (!declared || len(names) < 2) {
+			continue
+		}
+		if header := d.header(names); header != nil && (declared || header.recognised && header.problem == nil) {
+			d.table = table{binding: header, delimiter: s.delimiter(), width: len(names), headed: true}
+			return true
+		}
+	}
+	return false
+}
+
+// layOut settles a table in which no header gives every role. It has none, or
+// one with other names.
+func (d *detector) layOut(s *sample, declared *preset) (start int, err error) {
+	rows := s.rows
+	width, _ := usualWidth(rows)
+	for len(rows) > 1 && isTitle(rows[0].fields, rows[1:], width) {
+		start, rows = rows[0].end, rows[1:]
+	}
+	d.table = table{binding: d.bindUnheaded(rows, declared), delimiter: s.delimiter(), width: width}
+	if len(rows) == 0 {
+		return start, nil
+	}
+	if header := d.unknownHeader(rows); header != nil {
+		start, rows = rows[0].end, rows[1:]
+		// Two columns need no names, and nor do those that have numbers.
+		if header.problem == nil || d.namesColumn() || len(header.names) > 2 && (d.Src == "" || d.Dst == "" || d.timed() && d.Time == "") {
+			d.table.binding = header
+		}
+		d.table.headed = d.table.binding == header
+		return start, d.table.fit(max(len(header.names), greatestWidth(rows)))
+	}
+	if d.table.names == nil && d.Src+d.Dst+d.Time == "" && beginsWithTimes(rows) {
+		return 0, errors.New("the first column seems to hold times, but rows without a header begin with the source; " +
+			"give --time 1 --src 2 --dst 3 or, if they do, --src 1 --dst 2")
+	}
+	return start, d.table.fit(greatestWidth(rows))
+}
+
+// isTitle is true of a lone phrase, and of words that are not laid out like the
+// numbers below them.
+func isTitle(row [][]byte, below []sampleRow, width int) bool {
+	if isNumeric(row[0]) || width < 2 {
+		return false
+	}
+	return filled(row) == 1 && bytes.ContainsAny(row[0], " =") && !bytes.ContainsAny(row[0], "0123456789") ||
+		len(row) != width && standsOut(row[:min(len(row), 2)], below, -1)
+}
+
+// unknownHeader returns the binding of the first row, if that is no record.
+func (d *detector) unknownHeader(rows []sampleRow) *binding {
+	first := rows[0].fields
+	if header := d.header(first); header != nil && header.recognised {
+		return header
+	}
+	// A word in place of the time alone may be a bad record, which is rejected
+	// in plain sight. Where the user has numbered the time's column, it is a name.
+	except := d.table.at[roleTime]
+	if d.Time != "" {
+		except = -1
+	}
+	if standsOut(first, rows[1:], except) || d.table.problem != nil && !slices.ContainsFunc(first, isNumeric) {
+		return d.bindColumns(first)
+	}
+	return nil
+}
+
+// bindUnheaded binds rows without a header, by the preset that most of them fit.
+func (d *detector) bindUnheaded(rows []sampleRow, p *preset) *binding {
+	for _, candidate := range d.presets {
+		if p == nil && candidate.fits != nil && 2*countRows(rows, candidate.fits) >= max(len(rows), 1) {
+			p = candidate
+		}
+	}
+	p = cmp.Or(p, d.fallback())
+	if d.unheaded[p] == nil {
+		if d.unheaded[p] = d.bindByPlace(p); p.columns != nil {
+			d.unheaded[p] = d.bind(p.columns, p, "column")
+		}
+	}
+	return d.unheaded[p]
+}
+
+// beginsWithTimes is true of rows that begin with a date, and of lists of
+// contacts: many rows of a rising number and two smaller ones of one range.
+func beginsWithTimes(rows []sampleRow) bool {
+	const tellingRows = 20 // fewer may rise by chance
+	dated := func(row [][]byte) bool { return len(row) > 2 && stamp.IsDate(row[0]) && !stamp.IsNumber(row[0]) }
+	if countRows(rows, dated) == len(rows) {
+		return true
+	}
+	var least, most [3]float64
+	for i, row := range rows {
+		if len(rows) < tellingRows || len(row.fields) < len(most) {
+			return false
+		}
+		for column := range most {
+			n, ok := stamp.Number(row.fields[column])
+			if !ok || column == 0 && n < most[0] {
+				return false
+			}
+			if most[column] = max(most[column], n); i == 0 || n < least[column] {
+				least[column] = n
+			}
+		}
+	}
+	return most[0] > least[0] && least[0] > max(most[1], most[2]) && max(most[1], most[2]) < 2*min(most[1], most[2])
+}

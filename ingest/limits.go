@@ -1,0 +1,24 @@
+package ingest
+
+// Limits on input. A row, id or message beyond its limit is a TooLarge reject,
+// as is JSON nested deeper than 64 levels.
+const (
+	// MaxIDBytes bounds a source, a destination and a label. It has room for
+	// any host name, mail address or SIP URI.
+	MaxIDBytes = 1 << 10
+	// MaxRowBytes bounds a table's row and a JSON object.
+	MaxRowBytes = 1 << 20
+	// MaxMessageBytes bounds a message. Kafka's own default is about 1 MiB.
+	MaxMessageBytes = 16 << 20
+)
+
+const (
+	// maxPassedBytes is how far a file is searched for the end of a bad row.
+	// What has none by then is not made of rows.
+	maxPassedBytes = 64 << 20
+	// hopelessRejects ends a file that has given nothing else, so that a wrong
+	// column does not take a whole archive to show.
+	hopelessRejects = 100_000
+	// excerptBytes is how much of a row its Reject keeps.
+	excerptBytes = 200
+)

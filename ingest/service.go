@@ -1,0 +1,82 @@
+package ingest
+
+import "strconv"
+
+// appendService appends a flow's label, such as "tcp/443" or "icmp". Only a
+// service's port is kept, at whichever end it is: both directions of a
+// connection get one label, and a port scan cannot make 65,536 of them.
+func appendService(dst, protocol, srcPort, dstPort []byte) []byte {
+	start := len(dst)
+	if name := protocolName(protocol); name != "" {
+		dst = append(dst, name...)
+	} else {
+		for _, c := range protocol {
+			if 'A' <= c && c <= 'Z' {
+				c += 'a' - 'A'
+			}
+			dst = append(dst, c)
+		}
+	}
+	if !isOneOf(dst[start:], "tcp", "udp", "sctp") {
+		return dst
+	}
+	port, other := servicePort(dstPort), servicePort(srcPort)
+	if port == 0 || other != 0 && other < port {
+		port = other
+	}
+	if port == 0 {
+		return dst
+	}
+	return strconv.AppendInt(append(dst, '/'), int64(port), 10)
+}
+
+// protocolName knows IANA's numbers for the common IP protocols.
+func protocolName(number []byte) string {
+	switch string(number) {
+	case "1":
+		return "icmp"
+	case "2":
+		return "igmp"
+	case "6":
+		return "tcp"
+	case "17":
+		return "udp"
+	case "47":
+		return "gre"
+	case "50":
+		return "esp"
+	case "51":
+		return "ah"
+	case "58", "ICMP6", "ICMPv6", "IPv6-ICMP":
+		return "icmpv6"
+	case "89":
+		return "ospf"
+	case "132":
+		return "sctp"
+	}
+	return ""
+}
+
+// servicePort returns a system port or that of a widespread service, and zero
+// for any other.
+func servicePort(text []byte) int {
+	port := 0
+	for _, c := range text {
+		if c < '0' || c > '9' || len(text) > len("65535") {
+			return 0
+		}
+		port = port*10 + int(c-'0')
+	}
+	switch port {
+	case 1433, 1521, 3306, 5432, 6379, 9200, 11211, 27017, // databases
+		1883, 5672, 9092, // message brokers
+		1194, 3389, 4500, 5900, 5985, 5986, // tunnels and remote access
+		3478, 5060, 5061, // telephony
+		1812, 1900, 2049, 3128, 5353, 6443, 8080, 8443: // RADIUS, SSDP, NFS, proxies, mDNS, the web
+		return port
+	}
+	if port < 1024 {
+		return port
+	}
+	return 0
+}

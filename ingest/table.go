@@ -1,0 +1,200 @@
+package ingest
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/halley-project/halley/ingest/internal/delimited"
+	"github.com/halley-project/halley/ingest/internal/stamp"
+)
+
+// A table is the layout of delimited rows.
+type table struct {
+	*binding
+	delimiter byte
+	width     int  // the usual number of fields
+	headed    bool // the binding's names come from the text
+}
+
+// zeekFields begins the comment in which a Zeek log names its columns.
+const zeekFields = "#fields"
+
+// nextRow reads one row and returns its length.
+func (p *parser) nextRow(b *Batch, text []byte, final bool) int {
+	text, cut := bounded(text)
+	if c := text[0]; c < '0' || c >= 0x80 { // few rows begin so, and every comment does
+		if n := margin(text); n > 0 {
+			return n
+		}
+		if n, ok := p.nextComment(text, final || cut); ok {
+			return n
+		}
+	}
+	p.splitter.Delimiter = p.table.delimiter
+	p.splitter.Reset()
+	n, breaks, err := p.splitter.Split(text, final && !cut)
+	var f fault
+	switch {
+	case err == nil && (breaks == 0 || !p.breaksRole(p.splitter.Fields)):
+		f = p.row(b, p.splitter.Fields)
+	case errors.Is(err, delimited.ErrIncomplete) && !cut:
+		return incomplete
+	default:
+		// Only the first line goes: those after it may be good rows.
+		f = fault{Malformed, delimited.ErrQuote.Error()}
+		if len(firstLine(text)) == MaxRowBytes {
+			f = tooLong()
+		}
+		p.reject(b, firstLine(text), f)
+		p.passing = passLine
+		return 0
+	}
+	if f.reason != "" {
+		p.reject(b, text[:n], f)
+	}
+	p.offset += p.perLine * int64(1+breaks)
+	return n
+}
+
+// nextComment reads a comment, if text begins with one.
+func (p *parser) nextComment(text []byte, final bool) (n int, ok bool) {
+	line, _, whole := bytes.Cut(text, []byte("\n"))
+	if !whole && !final {
+		return incomplete, true
+	}
+	if !isComment(line) {
+		return 0, false
+	}
+	p.splitter.Delimiter = p.table.delimiter
+	p.splitter.Reset()
+	if _, _, err := p.splitter.Split(line, true); err == nil {
+		switch row := p.splitter.Fields; {
+		case bytes.HasPrefix(line, []byte(zeekFields)) && len(row) > 1:
+			p.adopt(row[1:])
+		case p.table.preset == noPreset && len(row) == p.table.width && isTagged(row, p.table.delimiter, p.table.headed):
+			return 0, false
+		}
+	}
+	p.passing = passLine
+	return 0, true
+}
+
+func isComment(line []byte) bool {
+	line = bytes.TrimLeft(line, " ")
+	return len(line) > 0 && (line[0] == '#' || line[0] == '%' || bytes.HasPrefix(line, []byte("//")))
+}
+
+// isTagged reports whether a row that looks like a comment is data that begins
+// with an id such as "#general".
+func isTagged(row [][]byte, delimiter byte, headed bool) bool {
+	if delimiter == delimited.Blanks || len(row[0]) < 2 || row[0][1] < 'A' {
+		return false
+	}
+	return headed || len(row) >= 3 && slices.ContainsFunc(row, isNumeric)
+}
+
+// isNumeric is true of what a header does not hold: numbers, times and addresses.
+func isNumeric(field []byte) bool {
+	return stamp.IsNumber(field) || stamp.IsDate(field) || isAddress(field)
+}
+
+// breaksRole reports whether a line break lies in a field that is read, which
+// is the sign of two stray quotes and not of a long note.
+func (p *parser) breaksRole(row [][]byte) bool {
+	return slices.ContainsFunc(p.table.used, func(r role) bool {
+		return p.table.at[r] < len(row) && bytes.IndexByte(row[p.table.at[r]], '\n') >= 0
+	})
+}
+
+// row makes a record of a row's fields, unless they are blank, a header or a trailer.
+func (p *parser) row(b *Batch, row [][]byte) fault {
+	t := &p.table
+	p.use(t.binding)
+	for _, r := range t.used {
+		if at := t.at[r]; at < len(row) {
+			p.values[r] = row[at]
+		} else {
+			p.values[r] = nil
+		}
+	}
+	switch {
+	case len(p.values[roleSrc]) == 0 && filled(row) == 0:
+		return fault{}
+	case t.preset.trailer != nil && t.preset.trailer(row):
+		b.Skipped++
+		return fault{}
+	case t.headed && t.repeats(row, roleSrc) && t.repeats(row, roleDst):
+		return fault{}
+	}
+	var f fault
+	if len(row) > t.width && t.headed && t.delimiter != delimited.Blanks && filled(row[t.width:]) > 0 {
+		f = fault{Malformed, fmt.Sprintf("the row has %d fields and the header %d; quote the fields that hold a %q", len(row), t.width, t.delimiter)}
+	} else {
+		f = p.record(b, p.borrows && !p.splitter.Copied())
+	}
+	if f.reason != "" && p.adopt(row) {
+		return fault{}
+	}
+	return f
+}
+
+// repeats reports whether a row holds a role's name where its value should be.
+func (t *table) repeats(row [][]byte, r role) bool {
+	at := t.at[r]
+	return at < len(row) && at < len(t.names) && string(row[at]) == t.names[at]
+}
+
+// adopt takes a row as the header of those that follow, if it is one. Files
+// that were joined need not have their columns in one order.
+func (p *parser) adopt(row [][]byte) bool {
+	header := p.header(row)
+	if header == nil || !header.recognised || header.problem != nil {
+		return false
+	}
+	p.table = table{binding: header, delimiter: p.table.delimiter, width: len(row), headed: true}
+	return true
+}
+
+// header returns the binding of a row that holds known names, or nil.
+func (p *parser) header(row [][]byte) *binding {
+	// A column may be named for a year, but then the other names must be telling.
+	const namesBesideNumbers = 3
+	known := 0
+	for _, field := range row {
+		p.scratch = appendFolded(p.scratch[:0], field)
+		if _, ok := p.known[string(p.scratch)]; ok {
+			known++
+		}
+	}
+	if known == 0 || known < namesBesideNumbers && slices.ContainsFunc(row, isNumeric) {
+		return nil
+	}
+	return p.bindColumns(row)
+}
+
+func (p *parser) bindColumns(header [][]byte) *binding {
+	p.scratch = p.scratch[:0]
+	for _, name := range header {
+		p.scratch = append(binary.AppendUvarint(p.scratch, uint64(len(name))), name...)
+	}
+	return p.headers.get(p.scratch, func() *binding {
+		names := make([]string, len(header))
+		for i, name := range header {
+			names[i] = string(name)
+		}
+		return p.bind(names, nil, "column")
+	})
+}
+
+// filled counts the fields that are not empty.
+func filled(row [][]byte) (n int) {
+	for _, field := range row {
+		if len(field) > 0 {
+			n++
+		}
+	}
+	return n
+}
