@@ -1,12 +1,10 @@
 package snapshot
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/halley-project/halley/internal/wire"
 	"github.com/halley-project/halley/track"
@@ -32,7 +30,7 @@ type entry struct {
 func (t *txn) putWindow(last head, w *track.Window) head {
 	next, err := last.follow(w)
 	if err != nil {
-		t.fail(fmt.Errorf("add the window of %s: %w", w.End.Format(time.RFC3339), err))
+		t.fail(fmt.Errorf("add the window of %s: %w", next.end, err))
 		return last
 	}
 	d := difference{txn: t, before: last.end, now: next.end}
@@ -59,7 +57,7 @@ func (d *difference) begin(c *living) {
 	seats := c.lineup.seats()
 	d.compare(c.id, nil, seats)
 	d.startChain(c, seats)
-	c.life = life{first: d.now, peak: c.size, shape: c.shape}
+	c.life = life{first: d.now, peak: c.size}
 	d.write(livesTable, keyOf(uint64(c.id)), c.life.encode)
 }
 
@@ -84,7 +82,7 @@ func (d *difference) carryOn(was, is *living) {
 			d.startChain(is, seats)
 		}
 	}
-	is.life = life{first: was.life.first, peak: max(was.life.peak, is.size), shape: is.shape}
+	is.life = life{first: was.life.first, peak: max(was.life.peak, is.size)}
 	if is.life != was.life {
 		d.write(livesTable, keyOf(uint64(is.id)), is.life.encode)
 	}
@@ -105,7 +103,7 @@ func (d *difference) expireChain(c *living) {
 // edits that turn the one into the other.
 func (d *difference) compare(i id, before, now []seat) (edits []seat) {
 	if !inOrder(now) {
-		d.fail(fmt.Errorf("add the window of %s: the nodes of %s are not in byte order", d.now.time().Format(time.RFC3339), i))
+		d.fail(fmt.Errorf("add the window of %s: the nodes of %s are not in byte order", d.now, i))
 	}
 	for was, is := range align(before, now, (*seat).name) {
 		var old, edit seat
@@ -126,20 +124,20 @@ func (d *difference) compare(i id, before, now []seat) (edits []seat) {
 }
 
 func (d *difference) putEvents(first id, events []track.Event) {
-	var lineage [][]byte
+	var lineage [][2]id // a community, and an event of it
 	for n := range events {
 		e, i := &events[n], first+id(n)
 		d.write(eventsTable, keyOf(uint64(i)), func(out *wire.Writer) { encodeEvent(out, e) })
 		for _, community := range subjects(e) {
-			lineage = append(lineage, keyOf(uint64(community), uint64(i)))
+			lineage = append(lineage, [2]id{community, i})
 		}
 		for _, node := range movers(e) {
 			d.entries = append(d.entries, entry{node: node, id: i})
 		}
 	}
-	slices.SortFunc(lineage, bytes.Compare)
-	for _, key := range lineage {
-		d.put(lineageTable, key, nil)
+	slices.SortFunc(lineage, func(a, b [2]id) int { return slices.Compare(a[:], b[:]) })
+	for _, pair := range lineage {
+		d.put(lineageTable, keyOf(uint64(pair[0]), uint64(pair[1])), []byte(events[pair[1]-first].Type))
 	}
 }
 

@@ -90,7 +90,19 @@ func openBolt(path string, o bbolt.Options) (db *bbolt.DB, err error) {
 	if errors.Is(err, ErrDamaged) { // bbolt panicked, and so closed nothing
 		abandon(file)
 	}
+	if err == nil && replaced(file) {
+		db.Close()
+		return nil, bolterrors.ErrTimeout
+	}
 	return db, err
+}
+
+// replaced reports whether another file has taken this one's name, as when
+// Compact ends while an Open waits for its lock.
+func replaced(file *os.File) bool {
+	opened, _ := file.Stat()
+	named, _ := os.Stat(file.Name())
+	return !os.SameFile(opened, named)
 }
 
 // inspect refuses a file that is cut short, foreign, too new, or written with
@@ -166,7 +178,7 @@ func damage(format string, args ...any) error {
 func (s *Store) explain(err error) error {
 	advice := ""
 	switch {
-	case err == nil || errors.Is(err, ErrNotFound):
+	case err == nil || errors.Is(err, ErrNotFound) || errors.Is(err, ErrCursor):
 		return err
 	case errors.Is(err, bolterrors.ErrTimeout):
 		err, advice = ErrLocked, "; stop that process, or name another file"
@@ -178,7 +190,7 @@ func (s *Store) explain(err error) error {
 	case errors.Is(err, ErrDamaged):
 		advice = "; restore a backup, or move the file away to start afresh"
 	}
-	return fmt.Errorf("store %s: %w%s", s.path, err, advice)
+	return &fs.PathError{Op: "store", Path: s.path, Err: fmt.Errorf("%w%s", err, advice)}
 }
 
 // isFull reports whether err comes from a full disk, a quota or a limit on the

@@ -17,3 +17,12 @@ func abandon(file *os.File) {
 	_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
 	file.Close()
 }
+
+// inherit gives file the mode and the owner of the one that it replaces, so that
+// the daemon can still open a store that root has compacted.
+func inherit(file *os.File, old os.FileInfo) error {
+	if owner, ok := old.Sys().(*syscall.Stat_t); ok {
+		_ = file.Chown(int(owner.Uid), int(owner.Gid)) // only root may give a file away
+	}
+	return file.Chmod(old.Mode())
+}

@@ -3,7 +3,6 @@ package snapshot
 import (
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/halley-project/halley/internal/wire"
 	"github.com/halley-project/halley/track"
@@ -48,7 +47,7 @@ func (h head) follow(w *track.Window) (next head, err error) {
 		firstEvent: h.nextEvent,
 	}
 	if next.end <= h.end {
-		return next, fmt.Errorf("the store has windows up to %s already; name a new file", h.end.time().Format(time.RFC3339))
+		return next, fmt.Errorf("the store has windows up to %s already; name a new file", h.end)
 	}
 	if w.Start.Nanosecond() != 0 || w.End.Nanosecond() != 0 {
 		return next, errors.New("its times are not whole seconds")

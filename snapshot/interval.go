@@ -1,25 +1,20 @@
 package snapshot
 
-import (
-	"github.com/halley-project/halley/internal/wire"
-	"github.com/halley-project/halley/track"
-)
+import "github.com/halley-project/halley/internal/wire"
 
 // A life is a record of the lives table: a run of windows that have a community.
 type life struct {
 	first moment
-	peak  int         // its largest size
-	shape track.Shape // its latest, if it is a comet
+	peak  int // its largest size
 }
 
 func (l life) encode(out *wire.Writer) {
 	out.Int(int64(l.first))
 	out.Uint(uint64(l.peak))
-	writeTerm(out, l.shape)
 }
 
 func decodeLife(in *wire.Reader) life {
-	return life{first: moment(in.Int()), peak: int(in.Uint()), shape: readTerm[track.Shape](in)}
+	return life{first: moment(in.Int()), peak: int(in.Uint())}
 }
 
 // A stay is a record of the nodes table: a run of windows in which a node has

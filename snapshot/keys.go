@@ -33,6 +33,8 @@ func orLatest(t time.Time) moment {
 
 func (m moment) time() time.Time { return time.Unix(int64(m), 0).UTC() }
 
+func (m moment) String() string { return m.time().Format(time.RFC3339) }
+
 // word returns m as a number that sorts as m does.
 func (m moment) word() uint64 { return uint64(m) ^ 1<<63 }
 
@@ -49,7 +51,6 @@ const (
 	firstGroup id = 0 << numberBits
 	firstComet id = 1 << numberBits
 	firstEvent id = 2 << numberBits
-	lastEvent  id = 3<<numberBits - 1
 )
 
 // parseID reads an id as String writes it, and in no other spelling.

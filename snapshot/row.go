@@ -101,12 +101,17 @@ func (t *txn) rows(end moment) iter.Seq[row] {
 	}
 }
 
-// row returns a community's row in a window that has it.
-func (t *txn) row(end moment, i id) (r row) {
-	t.need(rowsTable, blockKey(end, i), func(in *wire.Reader) {
-		for r = decodeRow(in, end, i-i%rowsPerBlock); r.id != i && in.Err() == nil; {
-			r = decodeRow(in, end, i-i%rowsPerBlock)
+// row returns a community's row in a window, or one of size zero if the window
+// does not have it.
+func (t *txn) row(end moment, i id) row {
+	found := row{id: i}
+	t.read(rowsTable, blockKey(end, i), func(in *wire.Reader) {
+		for in.More() {
+			if r := decodeRow(in, end, i-i%rowsPerBlock); r.id == i {
+				found = r
+				return
+			}
 		}
 	})
-	return r
+	return found
 }

@@ -17,9 +17,11 @@ import (
 	"go.etcd.io/bbolt"
 )
 
-// The conditions that callers can tell apart with errors.Is.
+// The conditions that callers can tell apart with errors.Is. The first two are
+// about a query. Any error about the file is also an *fs.PathError.
 var (
 	ErrNotFound = errors.New("not found")
+	ErrCursor   = errors.New("not a cursor that this query gave")
 	ErrLocked   = errors.New("in use by another process")
 	ErrDamaged  = errors.New("damaged")
 	ErrFull     = errors.New("no room left on the disk")

@@ -33,6 +33,10 @@ func decodeFrame(in *wire.Reader, end moment) frame {
 	return f
 }
 
+func (f *frame) incomplete() error {
+	return damage("the window of %s lacks some of its communities", f.end)
+}
+
 func (t *txn) decodeFrames(records iter.Seq2[[]byte, []byte]) iter.Seq[frame] {
 	return func(yield func(frame) bool) {
 		for key, record := range records {
@@ -65,26 +69,23 @@ func (t *txn) frameAt(at moment) (frame, bool) {
 	return frame{}, false
 }
 
-// noWindow returns the error for a time at which there is no window.
-func (t *txn) noWindow(at moment) error {
-	first, ok := t.frameFrom(dawn)
-	if !ok {
-		return notFound("no window is stored yet")
+// needFrame returns the window that a query for a time means, or fails.
+func (t *txn) needFrame(at time.Time) frame {
+	f, ok := t.frameAt(orLatest(at))
+	if ok {
+		return f
 	}
-	return notFoundf("no window ends at or before %s; the first ends at %s", at.time().Format(time.RFC3339), first.end.time().Format(time.RFC3339))
+	if first, ok := t.frameFrom(dawn); ok {
+		t.fail(notFoundf("no window ends at or before %s; the first ends at %s", momentOf(at), first.end))
+	}
+	t.fail(notFound("no window is stored yet"))
+	return f
 }
 
 // Window returns the last window that ends at or before at, or the latest if at
 // is zero. Without one, the error is ErrNotFound.
 func (s *Store) Window(at time.Time) (w *track.Window, err error) {
-	err = s.view(func(t *txn) {
-		if f, ok := t.frameAt(orLatest(at)); ok {
-			w = t.window(f)
-		} else {
-			t.fail(t.noWindow(momentOf(at)))
-		}
-	})
-	if err != nil {
+	if err = s.view(func(t *txn) { w = t.window(t.needFrame(at)) }); err != nil {
 		return nil, err
 	}
 	return w, nil
@@ -103,7 +104,7 @@ func (t *txn) window(f frame) *track.Window {
 		}
 	}
 	if len(w.Groups) != f.groups || len(w.Comets) != f.comets {
-		t.fail(damage("the window of %s lacks some of its communities", w.End.Format(time.RFC3339)))
+		t.fail(f.incomplete())
 	}
 	for i := f.firstEvent; i < f.nextEvent && t.err == nil; i++ {
 		w.Events = append(w.Events, t.event(i))

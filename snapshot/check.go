@@ -1,0 +1,110 @@
+package snapshot
+
+import (
+	"bytes"
+	"context"
+
+	"go.etcd.io/bbolt"
+
+	"github.com/halley-project/halley/internal/wire"
+)
+
+// Check reads all of the store at path and returns what it holds, or the first
+// damage that it finds. It holds each record against its checksum, each window
+// against its rosters and events, the indexes against the newest window, and
+// bbolt's pages against its list of free ones.
+func Check(ctx context.Context, path string) (Contents, error) {
+	s, err := Open(path, Options{ReadOnly: true})
+	if err != nil {
+		return Contents{}, err
+	}
+	if err := s.Close(); err != nil {
+		return Contents{}, err
+	}
+	// Only now that the file is known to be whole may the free list be read.
+	if err := s.attach(bbolt.Options{ReadOnly: true, PreLoadFreelist: true}, func() error { return s.check(ctx) }); err != nil {
+		return Contents{}, err
+	}
+	defer s.Close()
+	return s.Contents()
+}
+
+func (s *Store) check(ctx context.Context) error {
+	return s.view(func(t *txn) {
+		for b := range tableCount {
+			t.checkTable(ctx, b)
+		}
+		t.checkWindows(ctx)
+		t.checkIndexes()
+		if t.err != nil {
+			return // bbolt's own check runs beyond the reach of guard
+		}
+		for err := range t.tx.Check() {
+			t.fail(damage("%v", err))
+		}
+	})
+}
+
+// checkTable reads each record, both in order and by its key.
+func (t *txn) checkTable(ctx context.Context, b table) {
+	var last []byte
+	for key, value := range t.values(b, nil, nil) {
+		if bytes.Compare(last, key) >= 0 || t.bucket(b).Get(key) == nil {
+			t.fail(damage("the table %q is out of order", b.name()))
+		}
+		if last = key; b != chunksTable {
+			t.unseal(b, key, value)
+		}
+		t.fail(ctx.Err())
+	}
+}
+
+// checkWindows reads each window, though each roster only once.
+func (t *txn) checkWindows(ctx context.Context) {
+	oldest := true
+	for f := range t.frames(dawn) {
+		rows := 0
+		for r := range t.rows(f.end) {
+			if rows++; oldest || r.roster == f.end {
+				t.roster(r)
+			}
+		}
+		if rows != f.groups+f.comets {
+			t.fail(f.incomplete())
+		}
+		for i := f.firstEvent; i < f.nextEvent && t.err == nil; i++ {
+			t.event(i)
+		}
+		oldest = false
+		t.fail(ctx.Err())
+	}
+}
+
+// checkIndexes holds the open lives and stays against the newest window.
+func (t *txn) checkIndexes() {
+	seats := 0
+	for _, c := range t.loadHead().communities {
+		for _, s := range c.lineup.seats() {
+			seats++
+			t.need(nodesTable, nameKey(s.node, uint64(c.id)), func(in *wire.Reader) {
+				if decodeStay(in).role != s.role {
+					t.fail(damage("the index has a node of %s in another role", c.id))
+				}
+			})
+		}
+	}
+	for key := range t.values(nodesTable, nil, nil) {
+		rest := key[len(nameKey(nameAt(key))):]
+		if i := id(wordAt(rest)); i >= firstEvent {
+			t.change(i)
+		} else if len(rest) == wordSize {
+			seats--
+		}
+	}
+	if seats != 0 {
+		t.fail(damage("the index has nodes that the newest window lacks"))
+	}
+	for key := range t.values(lineageTable, nil, nil) {
+		t.change(id(wordAt(key[wordSize:])))
+	}
+}
