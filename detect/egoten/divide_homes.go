@@ -104,7 +104,7 @@ func settle(cover graph.Cover, homes []int32) graph.Cover {
 // cutInRuns cuts a breadth-first order of g's nodes into as few equal runs as keep to maxSize.
 func cutInRuns(g *graph.Graph, maxSize int) graph.Cover {
 	homes, seen := make([]int32, g.Nodes()), make([]bool, g.Nodes())
-	runs, place := int64((g.Nodes()+maxSize-1)/maxSize), int64(0)
+	runs, place := int64((g.Nodes()-1)/maxSize+1), int64(0)
 	for v := range int32(g.Nodes()) {
 		if !seen[v] {
 			for _, u := range breadthFirst(g, v, seen) {
