@@ -1,0 +1,164 @@
+package evidence
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/halley-project/halley/detect/leiden"
+	"github.com/halley-project/halley/graph"
+)
+
+// A cluster is a set of a pool's nodes that may be a group.
+type cluster struct {
+	nodes         []int32 // by the pool's numbers, ascending
+	pairs, volume float64
+	twoSided      bool
+}
+
+// fusions bounds the rounds in which clusters are fused, two by two.
+const fusions = 6
+
+// cluster divides the pool by Leiden's method. That knows nothing of the network
+// around the pool, and would cut up a lone group, so the parts that mix as one
+// are fused again.
+func (p *pool) cluster(seed uint64) (parts []int32, clusters []cluster) {
+	var linked []int32
+	for v := range int32(len(p.nodes)) {
+		if len(p.graph.Neighbours(v)) > 0 {
+			linked = append(linked, v)
+		}
+	}
+	g := p.graph
+	if 2*len(linked) < len(p.nodes) {
+		g = g.Subgraph(linked)
+	}
+	found := leiden.Partition(g, leiden.Options{Seed: seed})
+	parts = slices.Repeat([]int32{None}, len(p.nodes))
+	for i, v := range linked {
+		if g == p.graph {
+			i = int(v)
+		}
+		parts[v] = found.Parts[i]
+	}
+	for range fusions {
+		if !p.fuse(parts, found.Count) {
+			break
+		}
+	}
+	return parts, p.collect(parts, found.Count)
+}
+
+// collect returns the clusters that parts describes.
+func (p *pool) collect(parts []int32, count int) []cluster {
+	clusters := make([]cluster, count)
+	for v, part := range parts {
+		if part != None {
+			c := &clusters[part]
+			c.nodes = append(c.nodes, int32(v))
+			c.volume += p.partners[v]
+			c.pairs += p.partnersIn(parts, int32(v)) / 2
+		}
+	}
+	return clusters
+}
+
+// partnersIn returns the number of v's partners in its own part.
+func (p *pool) partnersIn(parts []int32, v int32) float64 {
+	count := 0.0
+	for _, u := range p.graph.Neighbours(v) {
+		if parts[u] == parts[v] {
+			count++
+		}
+	}
+	return count
+}
+
+// fuse joins pairs of parts that mix as one group, and reports whether there were any.
+func (p *pool) fuse(parts []int32, count int) bool {
+	clusters := p.collect(parts, count)
+	var matches []match
+	cross := make([]float64, count)
+	var touched []int32
+	for a, c := range clusters {
+		for _, v := range c.nodes {
+			for _, u := range p.graph.Neighbours(v) {
+				if b := parts[u]; b > int32(a) {
+					if cross[b]++; cross[b] == 1 {
+						touched = append(touched, b)
+					}
+				}
+			}
+		}
+		for _, b := range touched {
+			if d := p.division(c, clusters[b], cross[b]); d.cross > 1 && d.mixing() >= d.breakEven() && d.contrast() <= leakiest {
+				matches = append(matches, match{int32(a), b, d.mixing()})
+			}
+			cross[b] = 0
+		}
+		touched = touched[:0]
+	}
+	slices.SortStableFunc(matches, func(a, b match) int { return cmp.Compare(b.evidence, a.evidence) })
+	taken := make([]bool, count)
+	for _, pair := range matches {
+		if !taken[pair.g] && !taken[pair.h] {
+			taken[pair.g], taken[pair.h] = true, true
+			for _, v := range clusters[pair.h].nodes {
+				parts[v] = pair.g
+			}
+		}
+	}
+	return len(matches) > 0
+}
+
+func (p *pool) division(a, b cluster, cross float64) division {
+	side := func(c cluster) traffic { return traffic{c.pairs, c.volume - 2*c.pairs - cross, p.volume / 2} }
+	return division{[2]traffic{side(a), side(b)}, cross}
+}
+
+// leastBackground is the share of all traffic that is taken to go anywhere,
+// however closed the groups are.
+const leastBackground = 0.02
+
+// traffic returns c's pairs among those that could have been its by chance.
+// These are the ones that no group explains, or else all free nodes would be a
+// group for not being members. But the denser c is, the less it can be that.
+func (p *pool) traffic(c cluster) traffic {
+	n := float64(len(c.nodes))
+	density := ratio(2*c.pairs, n*(n-1))
+	others := max(p.background-c.volume, max(density, leastBackground)*(p.volume-c.volume))
+	return traffic{c.pairs, c.volume - 2*c.pairs, (c.volume + others) / 2}
+}
+
+// closure is the share of the triangles of a random graph with its degrees
+// below which a cluster counts as two-sided.
+const closure = 0.2
+
+// twoSided reports whether g has hardly any triangles, as a core or a star has.
+func twoSided(g *graph.Graph) bool {
+	var ends, paths float64
+	for v := range int32(g.Nodes()) {
+		degree := float64(len(g.Neighbours(v)))
+		ends += degree
+		paths += degree * (degree - 1)
+	}
+	branching := ratio(paths, ends)
+	wanted := closure * branching * branching * branching / 6
+	var around marks
+	const mostSteps = 1 << 22 // the count is scaled up from as many
+	triangles, steps := 0.0, 0.0
+	for v := int32(0); int(v) < g.Nodes() && steps < mostSteps; v++ {
+		around.reset(g.Nodes())
+		for _, u := range g.Neighbours(v) {
+			around.add(u)
+		}
+		for _, u := range g.Neighbours(v) {
+			steps += float64(len(g.Neighbours(u)) - 1)
+			for _, w := range g.Neighbours(u) {
+				if around.has(w) {
+					triangles += 1.0 / 6
+				}
+			}
+		}
+	}
+	return triangles*ratio(paths, steps) < wanted
+}

@@ -1,0 +1,250 @@
+package evidence
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+)
+
+const (
+	// leastDegree is the number of partners that a new group's members have in
+	// it on average. With fewer it is a chain of friends, or a fragment.
+	leastDegree = 3
+	// leastContrast is how much denser a new group is inside than towards the rest.
+	leastContrast = 2
+	// A new group is announced at once if it has overwhelming times the evidence
+	// that it needs, and wholeDegree partners a member: a random graph as dense
+	// as that is in one piece.
+	overwhelming = 3
+	wholeDegree  = 4.5
+	// twoSidedShare is the part of the traffic that two-sided groups must hold
+	// for the network to count as one of clients and servers. Elsewhere such a
+	// cluster is a comet.
+	twoSidedShare = 0.2
+	// A fruitless search of one length is not repeated until it has been paid
+	// for, at freeWork contacts a step and a share of the newest slot. Clustering
+	// a contact costs about as much as reading clusterWork of them.
+	freeWork    = 200_000
+	clusterWork = 8
+)
+
+// foundGroups searches the nodes that no group explains for new groups, in
+// suffixes of 1, 2, 4... slots. During the baseline it begins with the longest,
+// since what it seeks has been there all along.
+func (m *Model) foundGroups(adrift []drifter) {
+	lengths := bits.Len(uint(len(m.slots)-1)) + 1
+	for len(m.searchAt) < lengths {
+		m.searchAt = append(m.searchAt, 0)
+	}
+	for i := range lengths {
+		if m.baseline {
+			i = lengths - 1 - i
+		}
+		if m.step < m.searchAt[i] {
+			m.bounded++
+			continue
+		}
+		depth := min(1<<i, len(m.slots))
+		p := m.fill(adrift, depth)
+		if p == nil {
+			return
+		}
+		founded := m.search(p, depth)
+		m.recruit(founded, depth)
+		work := p.work + clusterWork*2*p.graph.Edges()
+		for _, g := range founded {
+			work -= 4 * clusterWork * int(m.groups[g].usual.volume())
+		}
+		m.searchAt[i] = m.step + int32(work/(freeWork+4*m.slots[0].Edges()))
+	}
+}
+
+// search founds the groups that the pool's contacts prove, and returns them.
+func (m *Model) search(p *pool, depth int) (founded []int32) {
+	if p.graph.Edges() == 0 {
+		return nil
+	}
+	parts, clusters := p.cluster(m.options.Seed + uint64(m.step))
+	var proven []cluster
+	for _, c := range clusters {
+		if c = m.trim(p, parts, c); m.proves(p, c) >= 1 {
+			c.twoSided = twoSided(p.graph.Subgraph(c.nodes))
+			proven = append(proven, c)
+		}
+	}
+	if !m.twoSidedNetwork(p, proven, depth) {
+		proven = slices.DeleteFunc(proven, func(c cluster) bool { return c.twoSided })
+	}
+	// The tightest go first, as each takes its contacts out of the background.
+	slices.SortStableFunc(proven, func(a, b cluster) int { return cmp.Compare(b.pairs/b.volume, a.pairs/a.volume) })
+	for _, c := range proven {
+		strength := m.proves(p, c)
+		nodes := make([]int32, len(c.nodes))
+		for i, v := range c.nodes {
+			nodes[i] = p.nodes[v]
+		}
+		sure := m.baseline || strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes))
+		// Members leave their groups only for one that is announced, so it cannot be pending.
+		poaches := slices.ContainsFunc(nodes, func(v int32) bool { return m.known(m.home[v]) != None })
+		if strength < 1 || poaches && !sure && strength < overwhelming {
+			continue
+		}
+		p.background -= 2 * (c.pairs - ratio(c.volume*c.volume, 2*p.volume))
+		g := m.found(nodes)
+		m.groups[g].twoSided, m.groups[g].sure = c.twoSided, sure || poaches
+		founded = append(founded, g)
+	}
+	return founded
+}
+
+// trim takes the nodes out of c that fit it worse than they fit where they are.
+func (m *Model) trim(p *pool, parts []int32, c cluster) cluster {
+	for pass := 0; pass < rounds && len(c.nodes) >= smallest; pass++ {
+		o, size := p.traffic(c).odds(), len(c.nodes)
+		c.nodes = slices.DeleteFunc(c.nodes, func(v int32) bool {
+			inside := p.partnersIn(parts, v)
+			stay := m.oddsOf(m.home[p.nodes[v]]).score(p.atHome[v], p.partners[v])
+			if inside > 1 && o.score(inside, p.partners[v]) > max(stay, -inertia) {
+				return false
+			}
+			parts[v] = None
+			c.pairs -= inside
+			c.volume -= p.partners[v]
+			return true
+		})
+		if len(c.nodes) == size {
+			break
+		}
+	}
+	return c
+}
+
+// proves returns the evidence that c is a group, as a multiple of what it needs.
+func (m *Model) proves(p *pool, c cluster) float64 {
+	n := float64(len(c.nodes))
+	if n < smallest || 2*c.pairs < leastDegree*n {
+		return 0
+	}
+	t := p.traffic(c)
+	if o := newOdds(t.cohesion(), t.share()); o.inside-o.outside < math.Log(leastContrast) {
+		return 0
+	}
+	return (t.evidence() - namingCost(n, p.active)) / m.groupThreshold()
+}
+
+// twoSidedNetwork reports whether two-sided groups are the rule here. Clusters
+// count towards that only if they come from the whole window.
+func (m *Model) twoSidedNetwork(p *pool, clusters []cluster, depth int) bool {
+	share := 0.0
+	for i := range m.groups {
+		if g := &m.groups[i]; g.alive && g.twoSided {
+			share += g.usual.share()
+		}
+	}
+	for _, c := range clusters {
+		if c.twoSided && depth == len(m.slots) {
+			share += c.volume / p.volume
+		}
+	}
+	return share >= twoSidedShare
+}
+
+// found makes a pending group of nodes, as of the slot from which they look most like one.
+func (m *Model) found(nodes []int32) int32 {
+	g := m.open()
+	shifts := len(m.journal.shifts)
+	for _, v := range nodes {
+		if from := m.home[v]; from != None && m.firm(v) {
+			m.journal.shift(v, from, g, Proof{})
+		}
+		m.place(v, g)
+	}
+	p := &m.worker(0).patch
+	m.start(p, g, None)
+	m.extend(p, len(m.slots), deepest)
+	together := make(sides, len(nodes))
+	suffixes := p.divide(together)
+	depth := strongest(suffixes, func(d division) float64 { return d.union().evidence() })
+	t := suffixes[depth-1].union()
+	m.reckon(p, together, depth)
+	m.restart(g, depth-1, t)
+	for i := range m.journal.shifts[shifts:] {
+		s := &m.journal.shifts[shifts+i]
+		n := m.nodes[s.node]
+		s.proof = Proof{Since: m.slots[depth-1].index, Seen: float64(n.inside), Expected: t.share() * float64(n.total)}
+	}
+	return g
+}
+
+// recruit weighs the free partners that new groups have had in the newest depth slots.
+func (m *Model) recruit(groups []int32, depth int) {
+	if len(groups) == 0 {
+		return
+	}
+	var suspects []suspect
+	seen := &m.worker(0).partners
+	seen.reset(len(m.home))
+	for _, g := range groups {
+		for _, s := range m.slots[:min(depth, m.depthSince(m.groups[g].since))] {
+			for _, v := range m.members(g) {
+				for _, u := range s.Neighbours(v) {
+					if m.home[u] == None && seen.add(u) {
+						suspects = append(suspects, suspect{u, true})
+					}
+				}
+			}
+		}
+	}
+	m.try(suspects)
+}
+
+const (
+	// confirmed is the seasoning at which a pending group has shown itself in
+	// contacts that played no part in finding it.
+	confirmed = 0.5
+	// settled is the share of its members that it may have gained in the last step.
+	settled = 0.25
+)
+
+// announceGroups names the pending groups that are sure or have settled, and
+// drops those that a whole window has not confirmed.
+func (m *Model) announceGroups() {
+	for g := range int32(len(m.groups)) {
+		state := &m.groups[g]
+		if !state.alive || !state.pending() {
+			continue
+		}
+		steady := !state.measured && state.seasoning+state.degree() >= confirmed &&
+			float64(state.gained) <= settled*float64(state.size) && !m.lapsing(state)
+		switch {
+		case state.sure || steady:
+			kind := Emerged
+			if m.name(g) {
+				kind = Returned
+			}
+			m.journal.lives = append(m.journal.lives, life{kind: kind, to: []int32{g}, proof: m.proofOfLife(g)})
+		case int(m.step-state.since) > 2*m.options.Window:
+			m.vanish(g, nil, m.step, Proof{})
+		}
+	}
+}
+
+// proofOfLife counts g's contacts inside since it was founded, as far as the window goes.
+func (m *Model) proofOfLife(g int32) Proof {
+	if m.baseline {
+		return Proof{}
+	}
+	depth := m.depthSince(m.groups[g].since)
+	var t traffic
+	for _, s := range m.slots[:depth] {
+		t.all += float64(s.Edges())
+		for _, v := range m.members(g) {
+			row := s.Neighbours(v)
+			inside := float64(m.countIn(row, g))
+			t.inside += inside / 2
+			t.cut += float64(len(row)) - inside
+		}
+	}
+	return Proof{Since: m.slots[depth-1].index, Seen: t.inside, Expected: t.byChance()}
+}

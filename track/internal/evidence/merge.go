@@ -1,0 +1,200 @@
+package evidence
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+const (
+	// deepest is the number of contacts per member beyond which a group's past
+	// is not looked up. It settles any question, and bounds the work.
+	deepest = 64
+	// moveCost is the evidence that it takes to name one mover, if about a
+	// quarter of a group moves.
+	moveCost = 2
+	// clearMerge is the evidence by which a merge must beat the moves of a few
+	// members, which bring about contacts across as well.
+	clearMerge = 5
+)
+
+// A match is a pair of groups that may have merged.
+type match struct {
+	g, h     int32
+	evidence float64
+}
+
+// mergeGroups merges the groups that have come to mix as one.
+func (m *Model) mergeGroups(links []link) {
+	tried := map[link]bool{}
+	for _, c := range m.screenMatches(links) {
+		g, h := m.successor(c.g), m.successor(c.h)
+		if key := (link{min(g, h), max(g, h)}); g != h && !tried[key] {
+			tried[key] = true
+			m.tryMerge(g, h)
+		}
+	}
+}
+
+// screenMatches updates each group's rival from the newest slot's links, and
+// returns the matches that are worth looking up, likeliest first.
+func (m *Model) screenMatches(links []link) []match {
+	var matches []match
+	partners, ends := byOrigin(links, len(m.groups))
+	cross := make([]float64, len(m.groups))
+	bar := m.groupThreshold() / 2
+	for g := range int32(len(m.groups)) {
+		state := &m.groups[g]
+		if !state.alive {
+			continue
+		}
+		row := partners[ends[g]:ends[g+1]]
+		for _, h := range row {
+			cross[h]++
+		}
+		consider := func(h int32, evidence float64) {
+			if evidence >= bar || evidence > 0 && (m.provisional(g) || m.provisional(h)) {
+				matches = append(matches, match{g, h, evidence})
+			}
+		}
+		rival := state.rival
+		if rival != None && m.groups[rival].alive {
+			state.rivalry = min(state.rivalry+m.forOneNow(g, rival, cross[rival]), gravestDoubt)
+			consider(rival, state.rivalry)
+		} else {
+			state.rivalry = 0
+		}
+		for _, h := range row {
+			// One contact in a slot is worth following only in a group that has few.
+			if count := cross[h]; h != rival && (count > 1 || count == 1 && len(row) < smallest) {
+				evidence := m.forOneNow(g, h, count)
+				consider(h, evidence)
+				if evidence > max(state.rivalry, 0) {
+					state.rival, state.rivalry = h, min(evidence, gravestDoubt)
+				}
+			}
+			cross[h] = 0
+		}
+		if state.rivalry <= 0 {
+			state.rival, state.rivalry = None, 0
+		}
+	}
+	slices.SortStableFunc(matches, func(a, b match) int { return cmp.Compare(b.evidence, a.evidence) })
+	return matches
+}
+
+// byOrigin sorts links by counting: those from g lead to to[ends[g]:ends[g+1]].
+func byOrigin(links []link, groups int) (to, ends []int32) {
+	to, ends = make([]int32, len(links)), make([]int32, groups+2)
+	for _, l := range links {
+		ends[l.from+2]++
+	}
+	for g := range groups {
+		ends[g+2] += ends[g+1]
+	}
+	for _, l := range links {
+		to[ends[l.from+1]] = l.to
+		ends[l.from+1]++
+	}
+	return to, ends
+}
+
+// forOneNow returns the newest slot's evidence that g and h are one group.
+func (m *Model) forOneNow(g, h int32, cross float64) float64 {
+	d := division{[2]traffic{m.groups[g].newest, m.groups[h].newest}, cross}
+	d.sides[0].cut -= cross
+	d.sides[1].cut -= cross
+	return d.forOne(d.background())
+}
+
+// tryMerge merges g and h if some suffix of the window says that they are one.
+func (m *Model) tryMerge(g, h int32) {
+	p := &m.worker(0).patch
+	m.start(p, g, h)
+	m.extend(p, m.depthSince(max(m.groups[g].since, m.groups[h].since)), deepest)
+	if len(p.pairs) == 0 {
+		return
+	}
+	s := make(sides, len(p.nodes))
+	for i := m.groups[g].size; i < len(s); i++ {
+		s[i] = 1
+	}
+	suffixes := p.divide(s)
+	depth := len(suffixes)
+	// A guess gives way to a better one. What has been announced needs a change.
+	whole := suffixes[depth-1]
+	guess := (m.provisional(g) || m.provisional(h)) && whole.cross >= leastPartners && whole.mixing() >= whole.breakEven()
+	evidence, before := math.Inf(1), whole.background()
+	if !guess {
+		depth = strongest(suffixes, func(d division) float64 { return d.forOne(d.background()) })
+		evidence, before = m.weighMerge(suffixes[depth-1], whole)
+	}
+	d := suffixes[depth-1]
+	if evidence < m.groupThreshold()/2 || d.contrast() > leakiest {
+		return
+	}
+	switch margin := againstMoves(p, s, depth, d.background()); {
+	case margin < 0:
+	case !guess && (margin < clearMerge/m.options.Sensitivity || evidence < m.groupThreshold()):
+		m.groups[g].entangled, m.groups[h].entangled = true, true
+	default:
+		m.merge(g, h, depth, d, before)
+	}
+}
+
+// weighMerge returns the evidence that two groups mixed as one in a suffix of
+// the whole, and how they mixed before it.
+func (m *Model) weighMerge(suffix, whole division) (evidence, before float64) {
+	// Between the two bars, for merging and for splitting, groups stay as they are.
+	if suffix.mixing() < (1+suffix.breakEven())/2 {
+		return 0, 0
+	}
+	earlier := ratio(whole.cross-suffix.cross, whole.crossIfOne()-suffix.crossIfOne()+groupLikeness)
+	before = min(max(suffix.background(), earlier), leakiest)
+	return suffix.forOne(before) / m.spread.groups.factor(), before
+}
+
+// againstMoves returns the evidence for one group against two between which
+// some members have moved.
+func againstMoves(p *patch, s sides, depth int, background float64) float64 {
+	moved, g := slices.Clone(s), p.graph(depth)
+	polish(g, moved, moveCost/-math.Log(background))
+	var sizes [2]int
+	cost := 0.0
+	for i, side := range moved {
+		sizes[side]++
+		if side != s[i] {
+			cost += moveCost
+		}
+	}
+	if min(sizes[0], sizes[1]) < smallest {
+		return math.Inf(1)
+	}
+	return p.divide(moved)[depth-1].forOne(background) + cost
+}
+
+// merge makes one group of g and h, under the id of the larger.
+func (m *Model) merge(g, h int32, depth int, d division, before float64) {
+	a, b := &m.groups[g], &m.groups[h]
+	if a.pending() != b.pending() && a.pending() || a.pending() == b.pending() && (b.size > a.size || b.size == a.size && b.id < a.id) {
+		g, h, a, b = h, g, b, a
+	}
+	proof := Proof{Since: m.slots[depth-1].index, Seen: d.cross, Expected: before * d.crossIfOne()}
+	if b.pending() {
+		for _, v := range m.members(h) {
+			if !m.young(g) {
+				m.journal.shift(v, None, g, Proof{proof.Since, proof.Seen / float64(b.size), proof.Expected / float64(b.size)})
+			}
+		}
+	} else {
+		m.journal.merge(g, h, proof)
+		if !m.baseline {
+			m.remember(h, m.members(h), m.step)
+		}
+	}
+	m.close(h, g)
+	m.restart(g, depth-1, d.union())
+	for _, v := range m.members(g) {
+		m.nodes[v].doubt = 0
+	}
+}

@@ -1,0 +1,142 @@
+package evidence
+
+// A past counts one node's contacts by the partners' groups, from the newest
+// slot back to some age.
+type past struct {
+	home    int32
+	depth   int     // the slots counted
+	network float64 // the contacts of the whole network in them
+	away    int     // those of them in which most of its contacts were outside
+	total   float64
+	inside  float64
+	// strangers counts its partners outside its home. Each counts once, since a
+	// pair that keeps in touch says no more about groups the tenth time.
+	strangers float64
+	ties      []tie   // by group
+	touched   []int32 // the groups, but for its home, that it has a tie to
+}
+
+// A tie counts a node's contacts with one group.
+type tie struct {
+	contacts, partners float64
+}
+
+// begin empties the past.
+func (p *past) begin(home int32, groups int) {
+	for _, g := range p.touched {
+		p.ties[g] = tie{}
+	}
+	if len(p.ties) < groups {
+		p.ties = make([]tie, 2*groups)
+	}
+	*p = past{home: home, ties: p.ties, touched: p.touched[:0]}
+}
+
+// deepen counts v's contacts in the next older slot.
+func (m *Model) deepen(w *worker, v int32) {
+	p := &w.past
+	step, s := m.stepOf(p.depth), m.slots[p.depth]
+	p.depth++
+	p.network += float64(s.Edges())
+	balance := 0
+	for _, u := range s.Neighbours(v) {
+		if m.nodes[u].since > step {
+			continue
+		}
+		p.total++
+		g := m.home[u]
+		if g == p.home && g != None {
+			p.inside++
+			balance--
+			continue
+		}
+		balance++
+		first := 0.0
+		if w.partners.add(u) {
+			first = 1
+		}
+		p.strangers += first
+		if g != None {
+			if p.ties[g].contacts == 0 {
+				p.touched = append(p.touched, g)
+			}
+			p.ties[g].contacts++
+			p.ties[g].partners += first
+		}
+	}
+	if balance > 0 {
+		p.away++
+	}
+}
+
+// A lead is the suffix of a node's past that speaks most for a move.
+type lead struct {
+	past       // up to the move; its ties are not its own
+	to   int32 // where to
+	tie  tie   // its tie there
+	gain float64
+}
+
+const (
+	// leastPartners is the number of members that a node must have reached to
+	// be said to have moved to their group. Two can be a coincidence of friends.
+	leastPartners = 3
+	// enoughBefore is the number of contacts before a move that show what was
+	// usual for the node. Looking further back would cost more with a longer window.
+	enoughBefore = 48
+)
+
+// lookUp counts the suspect's past into w.past, and returns the best lead.
+func (m *Model) lookUp(w *worker, s suspect, entry float64) lead {
+	p := &w.past
+	p.begin(m.home[s.node], len(m.groups))
+	w.partners.reset(len(m.home))
+	best := lead{to: None}
+	for depth := m.depthSince(m.nodes[s.node].since); p.depth < depth; {
+		before := p.total
+		m.deepen(w, s.node)
+		if p.total > before {
+			if l := m.bestMove(p, entry); l.gain > best.gain {
+				best = l
+			}
+		}
+		if !s.thorough && p.total-best.total >= enoughBefore && p.depth > best.depth+1 {
+			break
+		}
+	}
+	return best
+}
+
+// bestMove returns where the contacts in p say that the node belongs, other
+// than at home. A group must score at least entry to be preferred to none.
+func (m *Model) bestMove(p *past, entry float64) lead {
+	total := p.inside + p.strangers
+	l, best := lead{past: *p, to: None}, 0.0
+	for _, g := range p.touched {
+		if t := p.ties[g]; t.partners >= leastPartners && m.admits(g, p.home) {
+			if score := m.groups[g].odds.score(t.partners, total); score > max(best, entry) {
+				l.to, l.tie, best = g, t, score
+			}
+		}
+	}
+	l.gain = best - m.oddsOf(p.home).score(p.inside, total)
+	return l
+}
+
+// oddsOf returns the odds of g. Those of None score nothing.
+func (m *Model) oddsOf(g int32) odds {
+	if g == None {
+		return odds{}
+	}
+	return m.groups[g].odds
+}
+
+// admits reports whether a node may go to g from home. Nobody leaves a known
+// group for a pending one, or moves between two that may turn out to be one.
+func (m *Model) admits(g, home int32) bool {
+	if home == None {
+		return true
+	}
+	from, to := &m.groups[home], &m.groups[g]
+	return !(from.entangled && to.entangled) && (m.provisional(home) || !to.pending())
+}
