@@ -110,3 +110,19 @@ func (s *Search) sweep(mode int, members bool) (changes int) {
 func (s *Search) pays(mode int, e int32, saved float64) bool {
 	return s.code.Saved(s.toggled(mode, e)) > saved+rounding
 }
+
+// DropLeaves removes the nodes that have fewer than two cells in the block,
+// until there are none. Nothing is left of a star in one slot.
+func (s *Search) DropLeaves() {
+	for dropped := true; dropped; {
+		dropped = false
+		for mode := Source; mode <= Destination; mode++ {
+			for _, e := range s.members(mode) {
+				if el := s.elements[mode][e]; el.member && el.ones < 2 {
+					s.toggle(mode, e)
+					dropped = true
+				}
+			}
+		}
+	}
+}
