@@ -38,6 +38,7 @@ type Consumer struct {
 	dialer *cluster.Dialer
 	mirror *mirror
 	health *health
+	doubt  chan struct{} // a reader has just failed, perhaps as its leader moved
 
 	layout              atomic.Pointer[cluster.Layout] // the last that was seen
 	lostOffsets, resets atomic.Int64
@@ -66,7 +67,7 @@ func NewConsumer(cfg config.Kafka, input ingest.Options, sink ingest.Sink, log *
 	log = log.With("topic", cfg.Topic)
 	return &Consumer{
 		topic: cfg.Topic, start: start, input: input, sink: sink, log: log,
-		dialer: dialer, mirror: newMirror(cfg, dialer, log), health: newHealth(log),
+		dialer: dialer, mirror: newMirror(cfg, dialer, log), health: newHealth(log), doubt: make(chan struct{}, 1),
 	}, nil
 }
 
@@ -139,7 +140,19 @@ func (c *Consumer) watch(ctx context.Context, tasks *errgroup.Group) error {
 			c.log.Info("reading from Kafka", "partitions", count)
 			joined = count
 		}
-		sleep(ctx, layoutInterval)
+		select {
+		case <-time.After(layoutInterval):
+		case <-c.doubt:
+		case <-ctx.Done():
+		}
+	}
+}
+
+// doubtLayout has the layout fetched again without delay.
+func (c *Consumer) doubtLayout() {
+	select {
+	case c.doubt <- struct{}{}:
+	default:
 	}
 }
 

@@ -117,19 +117,22 @@ func (p *Publisher) Close() {
 // retry repeats attempt, on new connections, for as long as there is hope.
 func (p *Publisher) retry(ctx context.Context, attempt func() error) error {
 	pauses, deadline := newPauses(), time.Now().Add(publishPatience)
+	var last error
 	for {
 		err := attempt()
 		if err == nil {
 			return nil
 		}
 		p.disconnect()
+		if ctx.Err() != nil { // the failure before says more
+			return cmp.Or(last, err)
+		}
 		neverReached := p.link.known == nil
 		if neverReached || errors.Is(err, cluster.ErrRefused) || time.Now().After(deadline) {
 			return err
 		}
-		if sleep(ctx, pauses.NextBackOff()); ctx.Err() != nil {
-			return err
-		}
+		last = err
+		sleep(ctx, pauses.NextBackOff())
 	}
 }
 

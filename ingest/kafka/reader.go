@@ -17,6 +17,9 @@ const (
 	// pollWait is how long a fetch waits at a partition's end, and so how often
 	// the Sink hears of a silent partition. It is the default of Kafka's clients.
 	pollWait = 500 * time.Millisecond
+	// stallAfter is when the Sink is told of a fetch that hangs, well before it
+	// would take the partition's silence for idleness.
+	stallAfter = 4 * pollWait
 
 	// fetchBudget is shared among the partitions, within these bounds for each:
 	// enough to hide a request's cost, and little enough to stay in a cache.
@@ -75,7 +78,9 @@ func (r *reader) run(ctx context.Context) error {
 			r.consumer.sink.Stall(r.name)
 			// One failure is no news: brokers close connections that are idle,
 			// as ours is while the Sink holds it back, or whose login has expired.
-			if !healthy {
+			if healthy {
+				r.consumer.doubtLayout()
+			} else {
 				r.consumer.health.report(r.partition, fmt.Errorf("%s: %w", r.name, err))
 			}
 			sleep(ctx, pauses.NextBackOff())
@@ -99,7 +104,9 @@ func (r *reader) poll(ctx context.Context) error {
 		}
 	}
 	size := min(max(fetchBudget/len(layout.Leaders), minFetchSize), maxFetchSize)
+	watchdog := time.AfterFunc(stallAfter, func() { r.consumer.sink.Stall(r.name) })
 	fetched, err := r.conn.Fetch(ctx, r.partition, r.batch.Next, int32(size), pollWait)
+	watchdog.Stop()
 	if errors.Is(err, kafkago.OffsetOutOfRange) {
 		return r.relocate(ctx, err)
 	}

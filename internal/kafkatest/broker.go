@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -115,8 +114,11 @@ func EachRestartable(t *testing.T, test func(*testing.T, *Broker)) {
 }
 
 func script(t testing.TB, args ...string) {
-	_, here, _, _ := runtime.Caller(0)
-	if out, err := exec.Command(filepath.Join(here, "../../../scripts/kafka"), args...).CombinedOutput(); err != nil {
+	module, err := exec.Command("go", "env", "GOMOD").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if out, err := exec.Command(filepath.Join(filepath.Dir(string(module)), "scripts", "kafka"), args...).CombinedOutput(); err != nil {
 		t.Fatalf("scripts/kafka %s: %v\n%s", args[0], err, out)
 	}
 }

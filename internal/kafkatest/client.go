@@ -143,10 +143,16 @@ func Records(cfg config.Kafka, partition int, values ...string) []*kgo.Record {
 	return records
 }
 
-// Send produces records through client, and waits until they are stored.
+// Send produces records through client, and waits until they are stored. A
+// client with kgo.ManualFlushing puts them in as few batches as it can.
 func (b *Broker) Send(client *kgo.Client, records ...*kgo.Record) {
 	b.t.Helper()
-	b.must(client.ProduceSync(b.context(), records...).FirstErr())
+	ctx, outcome := b.context(), kgo.AbortingFirstErrPromise(client)
+	for _, r := range records {
+		client.Produce(ctx, r, outcome.Promise())
+	}
+	b.must(client.Flush(ctx))
+	b.must(outcome.Err())
 }
 
 // Read waits for the topic to have at least n messages, and returns those that

@@ -36,6 +36,8 @@ const (
 	headerSize      = 61
 
 	format = 2
+	// maxOffset is beyond any real offset, and leaves room to add to it.
+	maxOffset = 1 << 62
 	// abortMarker is the key of a control message of version 0 and type 0.
 	abortMarker = "\x00\x00\x00\x00"
 )
@@ -99,6 +101,8 @@ func (d *Decoder) Steps(data []byte, from int64, aborted []Transaction) iter.Seq
 func (d *Decoder) batch(b []byte, yield func(Step) bool) bool {
 	base := int64At(b, atBaseOffset)
 	switch {
+	case base < 0 || base > maxOffset:
+		return d.advance(d.next+1, errDamaged, yield)
 	case b[atFormat] < format: // its offset is that of its last message
 		return d.advance(base+1, errOldFormat, yield)
 	case b[atFormat] > format || len(b) < headerSize:
