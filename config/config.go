@@ -109,7 +109,7 @@ func (c *Config) Retention() time.Duration {
 func (c *Config) Validate() error {
 	for _, check := range []func() error{
 		c.validateWindow, c.validateDetection, c.Log.validate,
-		c.Input.validate, c.Kafka.validate, c.HTTP.validate, c.Alerts.validate,
+		c.Input.validate, c.Kafka.validate, c.HTTP.validate, c.validateAlerts,
 	} {
 		if err := check(); err != nil {
 			return err

@@ -28,6 +28,9 @@ func newDictionary() *Dictionary {
 // Len returns a bound on the numbers in use. It never falls.
 func (d *Dictionary) Len() int { return len(d.names) }
 
+// Count returns the number of names.
+func (d *Dictionary) Count() int { return len(d.ids) }
+
 // Name returns the name with the given number.
 func (d *Dictionary) Name(id int32) string { return d.names[id] }
 

@@ -43,6 +43,9 @@ func NewDraft(index int64) *Draft {
 	return &Draft{index: index, nodes: intern.New(0), labels: intern.New(0)}
 }
 
+// Records returns the number of records added.
+func (d *Draft) Records() int { return d.records }
+
 // Add counts one record. It keeps none of its arguments.
 func (d *Draft) Add(src, dst, label []byte) {
 	d.records++

@@ -2,8 +2,6 @@ package window
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -81,6 +79,9 @@ func (s *Slotter) Join(name string, now time.Time) (offset int64, known bool) {
 	return p.next, p.known
 }
 
+// Leave undoes Join. The partition's position is kept.
+func (s *Slotter) Leave(name string) { s.partition(name).joined = false }
+
 // Stall says that a partition cannot be read, so that it is not taken for idle.
 func (s *Slotter) Stall(name string) {
 	p := s.partition(name)
@@ -135,31 +136,23 @@ func (p *partition) silentFor(least time.Duration) bool { return p.silence > 0 &
 
 // place puts each record of b into its slot, or among the rejects.
 func (s *Slotter) place(p *partition, b *ingest.Batch, now time.Time) (out Outcome) {
-	latest := int64(math.MaxInt64)
-	if limit := now.Add(s.rules.MaxFuture); s.rules.MaxFuture > 0 && limit.Before(time.Unix(0, latest)) {
-		latest = limit.UnixNano()
-	}
+	first, last := s.acceptable(now)
 	var slot *openSlot
 	for i := range b.Records {
 		r := &b.Records[i]
 		index := s.index(r.Time)
-		switch {
-		case r.Offset < p.seen && index <= s.stored:
+		if r.Offset < p.seen && index <= s.stored {
 			continue
-		case r.Time > latest:
-			b.Rejects = append(b.Rejects, Reject(b.Source, r, ingest.Future,
-				"is ahead of the clock by more than time.max_future"))
-			continue
-		case index+int64(s.rules.Length) <= s.frontier:
-			b.Rejects = append(b.Rejects, Reject(b.Source, r, ingest.TooLate,
-				"is before the window, which starts at "+startOf(s.frontier-int64(s.rules.Length)+1, s.rules.Slot).Format(time.RFC3339)))
+		}
+		if r.Time < first || r.Time > last {
+			b.Rejects = append(b.Rejects, untimely(b.Source, r, first))
 			continue
 		}
 		if target := max(index, s.frontier); slot == nil || slot.index != target {
 			slot = s.slot(target, p, r.Offset)
 		}
 		if err := slot.full(); err != nil {
-			b.Rejects = append(b.Rejects, Reject(b.Source, r, ingest.TooLarge, "is in a slot that "+err.Error()))
+			b.Rejects = append(b.Rejects, reject(b.Source, r, ingest.TooLarge, "is in a slot that "+err.Error()))
 			continue
 		}
 		slot.Add(r.Src, r.Dst, r.Label)
@@ -171,15 +164,6 @@ func (s *Slotter) place(p *partition, b *ingest.Batch, now time.Time) (out Outco
 	}
 	s.newest = max(s.newest, p.newest)
 	return out
-}
-
-// Reject returns the Reject of a well-formed record. The fault goes on from the record's time.
-func Reject(source string, r *ingest.Record, reason ingest.Reason, fault string) ingest.Reject {
-	return ingest.Reject{
-		Source: source, Offset: r.Offset, Reason: reason,
-		Detail: time.Unix(0, r.Time).UTC().Format(time.RFC3339) + " " + fault,
-		Text:   fmt.Sprintf("%.64s -> %.64s", r.Src, r.Dst),
-	}
 }
 
 // index returns the index of the slot that holds an event time.

@@ -1,5 +1,46 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
 
-func newConfigCommand() *cobra.Command { return &cobra.Command{Use: "config", Hidden: true} }
+	"github.com/spf13/cobra"
+
+	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/ingest"
+)
+
+func newConfigCommand() *cobra.Command {
+	const example = `  halley config check halley.yaml
+  HALLEY_SLOT=15m halley config check --config halley.yaml`
+	check := &cobra.Command{
+		Use:     "check [FILE]",
+		Short:   "Check the settings of a file and the environment, and start nothing",
+		Example: example,
+		Args:    arguments(0, 1),
+	}
+	loader := config.NewLoader(check.Flags())
+	check.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 1 {
+			_ = cmd.Flags().Set("config", args[0]) // any text will do for this flag
+		}
+		cfg, err := loader.Load()
+		if err != nil {
+			return err
+		}
+		cfg.Slot = config.Duration(cfg.SlotLength())
+		if err := cfg.Validate(); err != nil {
+			return err
+		}
+		if _, err := ingest.NewDecoder(ingest.Options{Input: cfg.Input}); err != nil {
+			return err
+		}
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The settings are valid: a window of %d slots of %s.\n", cfg.WindowSlots(), cfg.Slot)
+		return err
+	}
+	cmd := &cobra.Command{
+		Use: "config", Short: "Work with settings", Example: example,
+		Args: arguments(0, 0), RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(check)
+	return cmd
+}

@@ -1,5 +1,68 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
 
-func newServeCommand() *cobra.Command { return &cobra.Command{Use: "serve", Hidden: true} }
+	"github.com/spf13/cobra"
+
+	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/internal/daemon"
+)
+
+func newServeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the daemon",
+		Long: `Serve reads records from Kafka if it is given brokers, and always takes them over
+HTTP. It stores each window, answers queries, serves the page and sends alerts.
+
+SIGHUP reloads the alert settings. SIGTERM ends it cleanly.`,
+		Example: `  halley serve --slot 15m --window 6h --db halley.db
+  halley serve --kafka-brokers localhost:9092 --kafka-topic calls --webhook http://localhost:8000/hook
+  halley serve --config halley.yaml`,
+		Args: arguments(0, 0),
+	}
+	loader := config.NewLoader(cmd.Flags(),
+		"slot", "window", "sensitivity", "solver", "seed", "input", "time", "kafka", "store", "http", "alerts", "log")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := loader.Load()
+		if err != nil {
+			return err
+		}
+		options := daemon.Options{Config: cfg, Version: version(), Log: newLogger(cmd.ErrOrStderr(), cfg.Log)}
+		return runDaemon(cmd.Context(), options, loader, func(*daemon.Daemon) {})
+	}
+	return cmd
+}
+
+// runDaemon runs a daemon until ctx ends, and reloads its alerts on SIGHUP. It
+// calls opened when the address is bound.
+func runDaemon(ctx context.Context, o daemon.Options, loader *config.Loader, opened func(*daemon.Daemon)) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
+
+	d, err := daemon.Open(o)
+	if err != nil {
+		return err
+	}
+	opened(d)
+	done := make(chan error)
+	go func() { done <- d.Run(ctx) }()
+	for {
+		select {
+		case err := <-done:
+			return errors.Join(err, d.Close())
+		case <-hangups:
+			if err := d.Reload(loader.Load); err != nil {
+				o.Log.Error("kept the old alert settings", "cause", err)
+			} else {
+				o.Log.Info("reloaded the alert settings; any others need a restart")
+			}
+		}
+	}
+}

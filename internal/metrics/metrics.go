@@ -3,10 +3,13 @@
 package metrics
 
 import (
+	"log/slog"
+	"math"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	dto "github.com/prometheus/client_model/go"
 
 	"github.com/halley-project/halley/ingest"
 	"github.com/halley-project/halley/track"
@@ -26,15 +29,18 @@ const (
 	Commit     Stage = "commit"
 )
 
+func stages() []Stage { return []Stage{Window, Egonet, Groups, Labelled, Comets, Checkpoint, Commit} }
+
 // Metrics are those of one pipeline.
 type Metrics struct {
-	Records, Late, Throttled, LostOffsets prometheus.Counter
-	Rejects                               *prometheus.CounterVec
+	Records, Late, Throttled                prometheus.Counter
+	LostOffsets, KafkaResets, KafkaFailures prometheus.Counter
+	Rejects                                 *prometheus.CounterVec
 
 	Lag, Watermark, LastRecord, OpenSlots, WaitingSlots, StalledPartitions prometheus.Gauge
 
-	Nodes, Fit, StoreSize prometheus.Gauge
-	Sweeps, Bounded       prometheus.Counter
+	Nodes, Fit, StoreSize, ReloadSuccess prometheus.Gauge
+	Sweeps, Bounded                      prometheus.Counter
 
 	windows     prometheus.Counter
 	windowEnd   prometheus.Gauge
@@ -53,11 +59,13 @@ func New(r prometheus.Registerer) *Metrics {
 		return prometheus.GaugeOpts(counter(name, help))
 	}
 	m := &Metrics{
-		Records:     f.NewCounter(counter("records_total", "Records accepted into a slot.")),
-		Late:        f.NewCounter(counter("late_records_total", "Accepted records whose own slot had closed.")),
-		Throttled:   f.NewCounter(counter("throttled_requests_total", "Posts of records refused with 429.")),
-		LostOffsets: f.NewCounter(counter("kafka_lost_offsets_total", "Offsets that Kafka deleted before they were read.")),
-		Rejects:     f.NewCounterVec(counter("rejects_total", "Records rejected."), []string{"reason"}),
+		Records:       f.NewCounter(counter("records_total", "Records accepted into a slot.")),
+		Late:          f.NewCounter(counter("late_records_total", "Accepted records whose own slot had closed.")),
+		Throttled:     f.NewCounter(counter("throttled_requests_total", "Posts of records refused with 429.")),
+		LostOffsets:   f.NewCounter(counter("kafka_lost_offsets_total", "Offsets that Kafka deleted before they were read.")),
+		KafkaResets:   f.NewCounter(counter("kafka_resets_total", "Times that a partition ended before the offset to read.")),
+		KafkaFailures: f.NewCounter(counter("kafka_failures_total", "Attempts to reach or read from a broker that failed.")),
+		Rejects:       f.NewCounterVec(counter("rejects_total", "Records rejected."), []string{"reason"}),
 
 		Lag:               f.NewGauge(gauge("kafka_lag", "Offsets not yet read, over all partitions.")),
 		Watermark:         f.NewGauge(gauge("watermark_timestamp_seconds", "Event time before which input is taken as complete.")),
@@ -66,11 +74,12 @@ func New(r prometheus.Registerer) *Metrics {
 		WaitingSlots:      f.NewGauge(gauge("waiting_slots", "Closed slots that wait for detection.")),
 		StalledPartitions: f.NewGauge(gauge("stalled_partitions", "Partitions that cannot be read at present.")),
 
-		Nodes:     f.NewGauge(gauge("nodes", "Nodes held in memory.")),
-		Fit:       f.NewGauge(gauge("fit_ratio", "Share of the egonet tensor that the factorisation explains.")),
-		StoreSize: f.NewGauge(gauge("store_size_bytes", "Size of the store's file.")),
-		Sweeps:    f.NewCounter(counter("als_sweeps_total", "Sweeps of the factorisation.")),
-		Bounded:   f.NewCounter(counter("work_bounded_total", "Times that the work on a hub or clique was cut short.")),
+		Nodes:         f.NewGauge(gauge("nodes", "Nodes held in memory.")),
+		Fit:           f.NewGauge(gauge("fit_ratio", "Share of the egonet tensor that the factorisation explains.")),
+		StoreSize:     f.NewGauge(gauge("store_size_bytes", "Size of the store's file.")),
+		ReloadSuccess: f.NewGauge(gauge("config_last_reload_successful", "Whether the last reload of the alert settings worked.")),
+		Sweeps:        f.NewCounter(counter("als_sweeps_total", "Sweeps of the factorisation.")),
+		Bounded:       f.NewCounter(counter("work_bounded_total", "Times that the work on a hub or clique was cut short.")),
 
 		windows:     f.NewCounter(counter("windows_total", "Windows finished.")),
 		windowEnd:   f.NewGauge(gauge("window_end_timestamp_seconds", "End of the last window, in event time.")),
@@ -82,6 +91,7 @@ func New(r prometheus.Registerer) *Metrics {
 		}, []string{"stage"}),
 	}
 	m.startAtZero()
+	m.ReloadSuccess.Set(1)
 	return m
 }
 
@@ -93,7 +103,7 @@ func (m *Metrics) startAtZero() {
 	} {
 		m.Rejects.WithLabelValues(string(reason))
 	}
-	for _, stage := range []Stage{Window, Egonet, Groups, Labelled, Comets, Checkpoint, Commit} {
+	for _, stage := range stages() {
 		m.stages.WithLabelValues(string(stage))
 	}
 	for kind, own := range map[track.Kind][]track.EventType{
@@ -112,6 +122,17 @@ func (m *Metrics) Time(stage Stage, work func()) {
 	start := time.Now()
 	work()
 	m.stages.WithLabelValues(string(stage)).Observe(time.Since(start).Seconds())
+}
+
+// Totals returns the seconds that each stage has taken so far.
+func (m *Metrics) Totals() []slog.Attr {
+	var totals []slog.Attr
+	for _, stage := range stages() {
+		var value dto.Metric
+		_ = m.stages.WithLabelValues(string(stage)).(prometheus.Histogram).Write(&value) // a histogram cannot fail to
+		totals = append(totals, slog.Float64(string(stage), math.Round(1000*value.GetHistogram().GetSampleSum())/1000))
+	}
+	return totals
 }
 
 // Finished records a window.

@@ -1,0 +1,190 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/halley-project/halley/ingest"
+	"github.com/halley-project/halley/internal/api"
+	"github.com/halley-project/halley/internal/wire"
+	"github.com/halley-project/halley/snapshot"
+	"github.com/halley-project/halley/window"
+)
+
+const (
+	// journalPartition is the partition of the records that are posted. Its
+	// offsets are the numbers of the journal's entries, one for each post.
+	journalPartition = "http"
+
+	// maxPosts are read at once, which bounds their memory.
+	maxPosts = 8
+	// maxDecompressed is the largest body, once decompressed.
+	maxDecompressed = 256 << 20
+	// maxPostRejects in one body have the whole of it refused.
+	maxPostRejects = 100_000
+	// answeredRejects are listed in the answer to a post.
+	answeredRejects = 20
+)
+
+// A journal makes posted records durable before they are answered for, and
+// feeds them to the inbox as one more partition.
+type journal struct {
+	store *snapshot.Store
+	inbox *inbox
+	input ingest.Options
+	// patience is how long a post may wait for room before it is refused.
+	patience time.Duration
+
+	readers *semaphore.Weighted
+	posting atomic.Int64 // posts that have begun and are not yet answered
+
+	// mu keeps the order of the inbox that of the journal. The store's locks
+	// and the inbox's are taken under it.
+	mu   sync.Mutex
+	next int64 // the number of the next entry
+	used bool  // whether the partition has joined
+}
+
+// journalFrom returns the first entry that is needed after a slot with these positions.
+func journalFrom(positions []window.Position) int64 {
+	for _, p := range positions {
+		if p.Partition == journalPartition {
+			return p.Resume
+		}
+	}
+	return 0
+}
+
+// recover feeds the inbox the entries that no stored window has used up. They
+// all were in memory before the restart, so it need not wait for room.
+func (j *journal) recover() error {
+	j.next, j.used = j.inbox.Join(journalPartition)
+	err := j.store.ReadJournal(j.next, func(seq int64, data []byte) error {
+		return j.deliver(seq, data, 1)
+	})
+	if !j.used {
+		j.inbox.leave(journalPartition)
+	}
+	return err
+}
+
+// Accept implements api.Input.
+func (j *journal) Accept(ctx context.Context, body io.Reader, key string) (api.Accepted, error) {
+	if key != "" {
+		if receipt, err := j.store.Receipt(key); err != nil || receipt.Duplicate {
+			return accepted(receipt, nil), err
+		}
+	}
+	j.posting.Add(1)
+	defer j.posting.Add(-1)
+	if err := j.awaitTurn(ctx); err != nil {
+		return api.Accepted{}, err
+	}
+	defer j.readers.Release(1)
+
+	p, err := j.read(ctx, body)
+	if err != nil {
+		if errors.Is(err, ingest.ErrMostlyRejected) {
+			j.inbox.reject(p.rejects)
+		}
+		return api.Accepted{}, err
+	}
+	receipt, err := j.append(snapshot.Entry{Data: p.entry.Data, Key: key, Accepted: p.accepted, Rejected: len(p.rejects)})
+	if err != nil || receipt.Duplicate {
+		return accepted(receipt, nil), err
+	}
+	j.inbox.reject(p.rejects)
+	return accepted(receipt, p.rejects), nil
+}
+
+func accepted(r snapshot.Receipt, rejects []ingest.Reject) api.Accepted {
+	return api.Accepted{
+		Accepted: r.Accepted, Rejected: r.Rejected, Duplicate: r.Duplicate,
+		Rejects: rejects[:min(len(rejects), answeredRejects)],
+	}
+}
+
+// awaitTurn waits for room in the inbox and for one of the readers.
+func (j *journal) awaitTurn(ctx context.Context) error {
+	waiting, stop := context.WithTimeout(ctx, j.patience)
+	defer stop()
+	if j.inbox.awaitRoom(waiting, journalPartition) == nil && j.readers.Acquire(waiting, 1) == nil {
+		return nil
+	}
+	if ctx.Err() != nil {
+		return api.ErrUnavailable
+	}
+	j.inbox.metrics.Throttled.Inc()
+	return api.ErrBusy
+}
+
+// A post is a body that has been read. Its entry has, for each record, the time
+// as a varint and then the source, destination and label, each after its length.
+type post struct {
+	entry    wire.Writer
+	accepted int
+	rejects  []ingest.Reject
+}
+
+func (j *journal) read(ctx context.Context, body io.Reader) (p post, err error) {
+	err = ingest.Read(ctx, "request body", body, j.input, func(b *ingest.Batch) error {
+		j.inbox.hasher.Apply(b)
+		j.inbox.screen(b)
+		for i := range b.Records {
+			r := &b.Records[i]
+			p.entry.Int(r.Time)
+			p.entry.Bytes(r.Src)
+			p.entry.Bytes(r.Dst)
+			p.entry.Bytes(r.Label)
+		}
+		p.accepted, p.rejects = p.accepted+len(b.Records), append(p.rejects, b.Rejects...)
+		if len(p.rejects) > maxPostRejects {
+			return fmt.Errorf("more than %d records are rejected (%w); the first, on line %d: %s",
+				maxPostRejects, ingest.ErrMostlyRejected, p.rejects[0].Offset, p.rejects[0].Detail)
+		}
+		return nil
+	})
+	return p, err
+}
+
+func (j *journal) append(e snapshot.Entry) (snapshot.Receipt, error) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	receipt, err := j.store.Journal(e)
+	if err != nil || receipt.Duplicate {
+		return receipt, err
+	}
+	return receipt, j.deliver(receipt.Seq, e.Data, 0)
+}
+
+// deliver passes an entry to the inbox. A post takes this way too, so that a
+// restart sees exactly what the first run saw.
+func (j *journal) deliver(seq int64, data []byte, lag int64) error {
+	b := ingest.Batch{Source: journalPartition, Next: seq + 1, Lag: lag}
+	in := wire.NewReader(data)
+	for in.More() {
+		b.Records = append(b.Records, ingest.Record{Offset: seq, Time: in.Int(), Src: in.Bytes(), Dst: in.Bytes(), Label: in.Bytes()})
+	}
+	if err := in.Close(); err != nil {
+		return fmt.Errorf("read entry %d of the journal: %w: %w", seq, snapshot.ErrDamaged, err)
+	}
+	j.inbox.add(&b)
+	j.next, j.used = b.Next, true
+	return nil
+}
+
+// poll tells the inbox whether the partition is silent, as a poll of Kafka would.
+func (j *journal) poll() {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.used {
+		j.inbox.add(&ingest.Batch{Source: journalPartition, Next: j.next, Lag: j.posting.Load()})
+	}
+}

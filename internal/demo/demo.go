@@ -1,0 +1,66 @@
+// Package demo plays a generated call network to a daemon, faster than life.
+package demo
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/ingest"
+	"github.com/halley-project/halley/internal/synth"
+)
+
+const (
+	partition = "demo"
+	// headStart is the number of slots that are played at once, so that the
+	// page has a history, and the story has begun, when it is first opened.
+	headStart = 24
+)
+
+// Adapt changes the settings that sped-up time would upset.
+func Adapt(c *config.Config) {
+	c.Time.MaxFuture = 0
+	c.Time.Lateness = new(config.Duration(0))
+	if c.Store.Retention == 0 {
+		c.Store.Retention = config.Duration(14 * 24 * c.SlotLength())
+	}
+}
+
+// Source returns a source that plays one slot in each pace of real time, for ever.
+func Source(c *config.Config, pace time.Duration) func(context.Context, ingest.Sink) error {
+	options := synth.DemoNetwork()
+	options.Seed, options.Slot = c.Seed, c.SlotLength()
+	options.Start = time.Now().Add(-headStart * options.Slot)
+	return func(ctx context.Context, sink ingest.Sink) error {
+		if _, known := sink.Join(partition); known {
+			return errors.New("the store holds an earlier demo; delete it, or name another with --db")
+		}
+		network, err := synth.NewNetwork(options)
+		if err != nil {
+			return err
+		}
+		ticker := time.NewTicker(pace)
+		defer ticker.Stop()
+		for slot := int64(0); sink.Put(ctx, nextBatch(network, slot)) == nil; slot++ {
+			if slot >= headStart {
+				select {
+				case <-ticker.C:
+				case <-ctx.Done():
+				}
+			}
+		}
+		return nil
+	}
+}
+
+func nextBatch(network *synth.Network, offset int64) *ingest.Batch {
+	b := &ingest.Batch{Source: partition, Next: offset + 1}
+	network.Next(func(call synth.Call) {
+		b.Records = append(b.Records, ingest.Record{
+			Src: call.Src.Append(nil), Dst: call.Dst.Append(nil), Label: []byte(call.Label),
+			Time: call.Time * int64(time.Second), Offset: offset,
+		})
+	})
+	return b
+}

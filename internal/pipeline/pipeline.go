@@ -1,0 +1,174 @@
+// Package pipeline is the one loop that turns closed slots into stored windows.
+// The daemon and replay differ only in where the slots come from.
+package pipeline
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/halley-project/halley/alerts"
+	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/internal/metrics"
+	"github.com/halley-project/halley/internal/parallel"
+	"github.com/halley-project/halley/snapshot"
+	"github.com/halley-project/halley/temporal"
+	"github.com/halley-project/halley/track"
+	"github.com/halley-project/halley/window"
+)
+
+// Options are what a Pipeline works with.
+type Options struct {
+	Config  *config.Config
+	Store   *snapshot.Store // nil stores nothing
+	Router  *alerts.Router  // nil sends no alerts
+	Metrics *metrics.Metrics
+	Log     *slog.Logger
+}
+
+// A Pipeline holds the state of every stage.
+type Pipeline struct {
+	Options
+
+	// mu keeps Contacts out while the window changes. No other lock is taken under it.
+	mu     sync.RWMutex
+	window *window.Window
+
+	egonet   *temporal.Egonet
+	labelled *temporal.Labelled
+	groups   *track.Groups
+	comets   *track.Comets
+	events   uint64 // the number of the last event
+	warned   warnings
+}
+
+// A Slot is one piece of work.
+type Slot struct {
+	window.Closed
+	// JournalFrom is the first entry of the store's journal that later slots still need.
+	JournalFrom int64
+}
+
+// A Result is a finished window, on disk if there is a store.
+type Result struct {
+	Window    *track.Window
+	Positions []window.Position
+}
+
+// Run works through slots until the channel is closed or ctx ends, and calls
+// finished on each result, in order. It stores one window while it works on the
+// next. A window that it has begun is finished even if ctx ends.
+func (p *Pipeline) Run(ctx context.Context, slots <-chan Slot, finished func(Result) error) error {
+	var storing errgroup.Group
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	for {
+		slot, ok := receive(ctx, slots)
+		if !ok {
+			return storing.Wait()
+		}
+		commit := p.step(slot)
+		if err := storing.Wait(); err != nil {
+			return err
+		}
+		storing.Go(func() (err error) {
+			if err = p.store(commit); err == nil {
+				err = finished(Result{commit.Window, slot.Positions})
+			}
+			if err != nil {
+				stop()
+			}
+			return err
+		})
+	}
+}
+
+func receive(ctx context.Context, slots <-chan Slot) (Slot, bool) {
+	select {
+	case slot, ok := <-slots:
+		return slot, ok && ctx.Err() == nil
+	case <-ctx.Done():
+		return Slot{}, false
+	}
+}
+
+// step takes one slot through every stage, up to what the store must write.
+func (p *Pipeline) step(slot Slot) snapshot.Commit {
+	var (
+		w                        track.Window
+		groupEvents, cometEvents []track.Event
+		commit                   = snapshot.Commit{Window: &w, JournalFrom: slot.JournalFrom}
+	)
+	p.Metrics.Time(metrics.Window, func() { p.slide(slot.Draft, &w) })
+	parallel.Do(func() {
+		p.Metrics.Time(metrics.Egonet, p.egonet.Slide)
+		p.Metrics.Time(metrics.Groups, func() { w.Groups, groupEvents = p.groups.Step() })
+	}, func() {
+		p.Metrics.Time(metrics.Labelled, p.labelled.Slide)
+		p.Metrics.Time(metrics.Comets, func() { w.Comets, cometEvents = p.comets.Step() })
+	})
+	w.Events = p.number(w.End, groupEvents, cometEvents)
+	commit.Outbox = p.route(&w)
+	p.forget()
+	p.Metrics.Time(metrics.Checkpoint, func() { commit.Checkpoint = p.save(slot.Closed) })
+	p.report()
+	return commit
+}
+
+// slide moves the window on, and fills in the part of w that describes it.
+func (p *Pipeline) slide(d *window.Draft, w *track.Window) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.window.Slide(d)
+	w.Start, w.End = p.span()
+	w.Records = p.window.Newest().Records
+}
+
+func (p *Pipeline) span() (start, end time.Time) {
+	if p.window.Newest() == nil {
+		return start, end
+	}
+	next := p.window.Newest().Index + 1
+	return p.window.Time(next - int64(p.window.Length())), p.window.Time(next)
+}
+
+// number gives the events their ids and their time.
+func (p *Pipeline) number(at time.Time, lists ...[]track.Event) []track.Event {
+	events := append([]track.Event{}, slices.Concat(lists...)...)
+	for i := range events {
+		p.events++
+		events[i].ID, events[i].Time = "e"+strconv.FormatUint(p.events, 10), at
+	}
+	return events
+}
+
+func (p *Pipeline) route(w *track.Window) []snapshot.Message {
+	if p.Router == nil {
+		return nil
+	}
+	return p.Router.Route(w, time.Now())
+}
+
+// forget frees the nodes that have left the window and that no community holds.
+func (p *Pipeline) forget() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	freed := p.window.Forget(func(node int32) bool { return p.groups.Holds(node) || p.comets.Holds(node) })
+	p.groups.Forget(freed)
+	p.comets.Forget(freed)
+}
+
+func (p *Pipeline) store(c snapshot.Commit) (err error) {
+	if p.Store != nil {
+		p.Metrics.Time(metrics.Commit, func() { err = p.Store.Commit(c) })
+	}
+	if err == nil {
+		p.Metrics.Finished(c.Window)
+	}
+	return err
+}

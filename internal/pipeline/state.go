@@ -1,0 +1,82 @@
+package pipeline
+
+import (
+	"fmt"
+
+	"github.com/halley-project/halley/internal/parallel"
+	"github.com/halley-project/halley/internal/wire"
+	"github.com/halley-project/halley/temporal"
+	"github.com/halley-project/halley/track"
+	"github.com/halley-project/halley/window"
+)
+
+// eventsPiece holds the number of the last event, as a varint.
+const eventsPiece = "pipeline/events"
+
+// New returns a Pipeline that goes on from saved, which is empty at the first start.
+func New(o Options, saved window.Checkpoint) (*Pipeline, error) {
+	p := &Pipeline{Options: o, window: window.New(o.Config.SlotLength(), o.Config.WindowSlots())}
+	if err := p.window.Restore(saved); err != nil {
+		return nil, damaged(err)
+	}
+	tracking := track.Options{
+		Sensitivity: o.Config.Sensitivity, Memory: o.Config.Retention(),
+		Seed: o.Config.Seed, ADMM: o.Config.Solver == "admm",
+	}
+	parallel.Do(
+		func() { p.egonet = temporal.NewEgonet(p.window) },
+		func() { p.labelled = temporal.NewLabelled(p.window) },
+	)
+	p.groups, p.comets = track.NewGroups(p.egonet, tracking), track.NewComets(p.labelled, tracking)
+	if saved[eventsPiece] != nil {
+		if err := p.restore(saved); err != nil {
+			return nil, damaged(err)
+		}
+	}
+	return p, nil
+}
+
+// A stage has state that outlasts a window.
+type stage interface {
+	Save(window.Checkpoint)
+	Restore(window.Checkpoint) error
+}
+
+// stages returns the stages that follow the window.
+func (p *Pipeline) stages() []stage {
+	if p.Router == nil {
+		return []stage{p.groups, p.comets}
+	}
+	return []stage{p.groups, p.comets, p.Router}
+}
+
+func (p *Pipeline) restore(saved window.Checkpoint) error {
+	for _, s := range p.stages() {
+		if err := s.Restore(saved); err != nil {
+			return err
+		}
+	}
+	in := wire.NewReader(saved[eventsPiece])
+	p.events = in.Uint()
+	return in.Close()
+}
+
+// save returns what a restart needs to go on after the slot, if there is a store to keep it.
+func (p *Pipeline) save(slot window.Closed) window.Checkpoint {
+	if p.Store == nil {
+		return nil
+	}
+	var events wire.Writer
+	events.Uint(p.events)
+	c := window.Checkpoint{eventsPiece: events.Data}
+	slot.Save(c)
+	p.window.Save(c)
+	for _, s := range p.stages() {
+		s.Save(c)
+	}
+	return c
+}
+
+func damaged(err error) error {
+	return fmt.Errorf("the store's checkpoint cannot be used: %w; restore a backup or start a new store", err)
+}

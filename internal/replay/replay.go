@@ -1,0 +1,159 @@
+// Package replay runs the pipeline over files. It reads them to their ends
+// first, so that the result is that of their records in order of time.
+package replay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/ingest"
+	"github.com/halley-project/halley/internal/metrics"
+	"github.com/halley-project/halley/internal/pipeline"
+	"github.com/halley-project/halley/internal/pseudonym"
+	"github.com/halley-project/halley/internal/spool"
+	"github.com/halley-project/halley/snapshot"
+	"github.com/halley-project/halley/track"
+	"github.com/halley-project/halley/window"
+)
+
+// Options say what to replay.
+type Options struct {
+	Config   config.Config
+	Paths    []string // "-" is Stdin
+	Stdin    io.Reader
+	Observer Observer
+	Metrics  *metrics.Metrics
+	Log      *slog.Logger
+}
+
+// An Observer follows a replay. Its methods are called one at a time.
+type Observer interface {
+	// Read says that so many more bytes of the files have been read.
+	Read(bytes int64)
+	// Begin says that reading is over, and gives the settings that are now complete.
+	Begin(c *config.Config, records int64)
+	// Window is given each window, in order. An error ends the replay.
+	Window(*track.Window) error
+}
+
+// A Summary counts what became of the records.
+type Summary struct {
+	Accepted, Rejected, Windows int
+	// Stored counts the records that were left out as the store had their slots already.
+	Stored int
+}
+
+// A replay is one run.
+type replay struct {
+	Options
+	Summary
+	records *spool.Spool
+	rejects []ingest.Reject // the first few, for the store
+}
+
+const (
+	loggedRejects = 10
+	keptRejects   = 1000
+)
+
+// Run replays the files.
+func Run(ctx context.Context, o Options) (Summary, error) {
+	r := &replay{Options: o, records: spool.New()}
+	defer r.records.Close()
+	err := r.read(ctx)
+	if err == nil {
+		err = r.detect(ctx)
+	}
+	return r.Summary, err
+}
+
+// read spools the records, and chooses a slot if none is set.
+func (r *replay) read(ctx context.Context) error {
+	c, hasher := &r.Config, pseudonym.New(r.Config.Store.HashKey.Reveal())
+	var sample survey
+	options := ingest.Options{Input: c.Input, Progress: r.Observer.Read}
+	err := ingest.ReadFiles(ctx, r.Paths, r.Stdin, options, func(b *ingest.Batch) error {
+		if c.Slot == 0 && c.Window == 0 {
+			sample.add(b)
+		}
+		hasher.Apply(b)
+		r.reject(b.Rejects...)
+		return r.records.Add(b)
+	})
+	switch {
+	case err != nil:
+		return err
+	case r.records.Len() == 0:
+		return errors.New("the input has no records")
+	case c.Slot != 0:
+		return nil
+	case c.Window != 0:
+		c.Slot = config.Duration(slotWithin(time.Duration(c.Window), new(config.Config).WindowSlots()))
+	default:
+		c.Slot = config.Duration(sample.slot(c.WindowSlots()))
+	}
+	r.Log.Info("chose the slot; --slot and --window set others",
+		"slot", c.Slot, "window", config.Duration(c.SlotLength()*time.Duration(c.WindowSlots())))
+	return c.Validate()
+}
+
+// reject counts rejects, and keeps the first. They are logged only once the
+// input has proved readable, as an error must stand alone.
+func (r *replay) reject(rejects ...ingest.Reject) {
+	r.Rejected += len(rejects)
+	r.rejects = append(r.rejects, rejects[:min(len(rejects), keptRejects-len(r.rejects))]...)
+}
+
+// detect runs the pipeline over the spooled records.
+func (r *replay) detect(ctx context.Context) (err error) {
+	var store *snapshot.Store
+	var saved window.Checkpoint
+	if r.Config.Store.Path != "" {
+		if store, saved, err = pipeline.OpenStore(&r.Config, time.Duration(r.Config.Store.Retention)); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, store.Close()) }()
+	}
+	p, err := pipeline.New(pipeline.Options{Config: &r.Config, Store: store, Metrics: r.Metrics, Log: r.Log}, saved)
+	if err != nil {
+		return err
+	}
+	_, storedUntil := p.Span()
+	feed, err := newFeed(r, saved, storedUntil)
+	if err != nil {
+		return err
+	}
+	r.Observer.Begin(&r.Config, r.records.Len())
+
+	stages, running := errgroup.WithContext(ctx)
+	stages.Go(func() error { return feed.run(running) })
+	stages.Go(func() error {
+		return p.Run(running, feed.slots, func(result pipeline.Result) error {
+			r.Windows++
+			return r.Observer.Window(result.Window)
+		})
+	})
+	if err = stages.Wait(); ctx.Err() != nil {
+		return fmt.Errorf("interrupted after %d windows", r.Windows)
+	} else if err != nil {
+		return err
+	}
+	return r.reportRejects(store)
+}
+
+func (r *replay) reportRejects(store *snapshot.Store) error {
+	for _, reject := range r.rejects[:min(len(r.rejects), loggedRejects)] {
+		pipeline.LogReject(r.Log, reject)
+	}
+	if store == nil || len(r.rejects) == 0 {
+		return nil
+	}
+	return store.AddRejects(r.rejects)
+}
