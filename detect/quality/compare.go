@@ -15,9 +15,9 @@ import (
 )
 
 // NMI returns the normalised mutual information of two partitions,
-// 2·I(a, b) / (H(a) + H(b)). A node in several communities is taken to be in its
-// primary one, or failing that its first. A node that only the other cover has
-// is a community of its own.
+// 2·I(a, b) / (H(a) + H(b)). Where communities overlap, the nodes that are in
+// the same ones make a part; ONMI suits such covers better. A node that only the
+// other cover has is a part of its own.
 func NMI(a, b graph.Cover) float64 {
 	a, b = nonEmpty(a), nonEmpty(b)
 	if len(a) == 0 || len(b) == 0 {
@@ -27,7 +27,7 @@ func NMI(a, b graph.Cover) float64 {
 	partA, partB := partition(a, nodes), partition(b, nodes)
 	var inA, inB, inBoth []int64
 	for v := range nodes {
-		if x, y := partA[v], partB[v]; x < int64(len(a)) || y < int64(len(b)) {
+		if x, y := partA[v], partB[v]; x >= int64(nodes) || y >= int64(nodes) {
 			inA, inB, inBoth = append(inA, x), append(inB, y), append(inBoth, x<<32|y)
 		}
 	}
@@ -38,17 +38,23 @@ func NMI(a, b graph.Cover) float64 {
 	return max(0, 2*(apart-entropy(inBoth))/apart)
 }
 
-// partition labels each node with its community, or with a label of its own beyond them.
+// partition gives the same label to nodes that are in the same communities. A
+// node in none keeps its number as its label, and the other labels are higher.
 func partition(c graph.Cover, nodes int) []int64 {
-	part := make([]int64, nodes)
-	for v := range part {
-		part[v] = int64(len(c) + v)
-	}
-	for i, community := range c {
+	const uncovered = -1
+	part, next := slices.Repeat([]int64{uncovered}, nodes), int64(nodes)
+	for _, community := range c {
+		relabelled := map[int64]int64{}
 		for _, m := range community {
-			if m.Primary || part[m.Node] >= int64(len(c)) {
-				part[m.Node] = int64(i)
+			if _, ok := relabelled[part[m.Node]]; !ok {
+				relabelled[part[m.Node]], next = next, next+1
 			}
+			part[m.Node] = relabelled[part[m.Node]]
+		}
+	}
+	for v := range part {
+		if part[v] == uncovered {
+			part[v] = int64(v)
 		}
 	}
 	return part

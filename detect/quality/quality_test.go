@@ -43,10 +43,9 @@ func TestComparisons(t *testing.T) {
 	}
 }
 
-func TestNMITakesThePrimaryCommunity(t *testing.T) {
-	found := coverOf([]int32{0, 1, 2}, []int32{2, 3})
-	found[1][0].Primary = true
-	if got := NMI(coverOf([]int32{0, 1}, []int32{2, 3}), found); !near(got, 1) {
+func TestNMITakesAnOverlapForAPart(t *testing.T) {
+	overlapping := coverOf([]int32{0, 1, 2, 3}, []int32{2, 3, 4, 5})
+	if got := NMI(overlapping, coverOf([]int32{0, 1}, []int32{2, 3}, []int32{4, 5})); !near(got, 1) {
 		t.Errorf("NMI is %v, want 1", got)
 	}
 }

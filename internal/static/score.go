@@ -33,10 +33,13 @@ type Likeness struct {
 
 // Cohesion measures a cover on its graph.
 type Cohesion struct {
-	Coverage    float64       `json:"coverage"`
-	Conductance float64       `json:"conductance"`
-	Area        float64       `json:"area"`
-	Curve       quality.Curve `json:"curve"`
+	Coverage float64 `json:"coverage"`
+	// Conductance is the mean by size. ConductanceSum divides by the graph's nodes
+	// and not by the memberships, as the EgoTen paper does.
+	Conductance    float64       `json:"conductance"`
+	ConductanceSum float64       `json:"conductance_sum"`
+	Area           float64       `json:"area"`
+	Curve          quality.Curve `json:"curve"`
 }
 
 // Scores measures each of found against truths and on the graph of in. Either
@@ -97,8 +100,12 @@ func (in *Input) measure(g *graph.Graph, found NamedCover) (*Cohesion, error) {
 		}
 		return nil, fmt.Errorf("%s: the graph lacks %d of its nodes, such as %.64q; give the graph that the cover is of", found.Source, extra, names[i])
 	}
-	curve := quality.NewCurve(g, covers[0])
-	return &Cohesion{quality.Coverage(g, covers[0]), quality.AverageConductance(g, covers[0]), curve.Area(), curve}, nil
+	cover := covers[0]
+	c := &Cohesion{Coverage: quality.Coverage(g, cover), Conductance: 1, ConductanceSum: quality.AverageConductance(g, cover), Curve: quality.NewCurve(g, cover)}
+	if c.Area = c.Curve.Area(); len(cover) > 0 {
+		c.Conductance = c.ConductanceSum * float64(g.Nodes()) / float64(len(slices.Concat(cover...)))
+	}
+	return c, nil
 }
 
 // A figure is one measure, as the text shows it.
@@ -115,7 +122,8 @@ func (s Score) figures() []figure {
 			figure{"onmi", l.ONMI, 4}, figure{"average_f1", l.AverageF1, 4}, figure{"best_match_f1", l.BestMatchF1, 4})
 	}
 	if c := s.Cohesion; c != nil {
-		figures = append(figures, figure{"coverage", c.Coverage, 4}, figure{"conductance", c.Conductance, 4}, figure{"area", c.Area, 4})
+		figures = append(figures, figure{"coverage", c.Coverage, 4}, figure{"conductance", c.Conductance, 4},
+			figure{"conductance_sum", c.ConductanceSum, 4}, figure{"area", c.Area, 4})
 	}
 	return figures
 }
