@@ -27,6 +27,7 @@ type Summary struct {
 	Presence float64      `json:"presence,omitempty"`
 	Shape    track.Shape  `json:"shape,omitempty"`
 	Rhythm   track.Rhythm `json:"rhythm,omitempty"`
+	Hub      string       `json:"hub,omitempty"` // of a star
 	Labels   []string     `json:"labels,omitempty"`
 }
 
@@ -76,7 +77,7 @@ func (c career) lastWithin(s span) (moment, bool) {
 func (c career) summary(in scope, r row) Summary {
 	s := Summary{
 		ID: c.id.String(), Kind: c.id.kind(), Interval: in.interval(span{c.lives[0].first, c.lives[len(c.lives)-1].last}),
-		PeakSize: max(c.peak, r.size), Size: r.size, Presence: r.presence, Shape: r.shape, Rhythm: r.rhythm,
+		PeakSize: max(c.peak, r.size), Size: r.size, Presence: r.presence, Shape: r.shape, Rhythm: r.rhythm, Hub: r.hub,
 	}
 	if len(r.labels) > 0 {
 		s.Labels = r.labels

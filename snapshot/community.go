@@ -89,8 +89,12 @@ func (t *txn) addLife(found *Community, c career, in scope, samples int) {
 			found.Samples = append(found.Samples, Sample{end.time(), r.size, r.presence, r.conductance, r.density, r.bitsSaved})
 		}
 	}
-	events := t.lineage(c.id, in, track.Emerged, track.Returned, track.Vanished, track.Merged, track.Split, track.Replaced)
-	for _, i := range newest(slices.Collect(events), maxLineage, &found.Truncated) {
+	for _, i := range newest(slices.Collect(t.lineage(c.id, in, milestones()...)), maxLineage, &found.Truncated) {
 		found.Lineage = append(found.Lineage, t.change(i))
 	}
+}
+
+// milestones returns the types of event that do more than move members.
+func milestones() []track.EventType {
+	return []track.EventType{track.Emerged, track.Returned, track.Vanished, track.Merged, track.Split, track.Replaced}
 }

@@ -128,7 +128,7 @@ func (d *difference) putEvents(first id, events []track.Event) {
 	for n := range events {
 		e, i := &events[n], first+id(n)
 		d.write(eventsTable, keyOf(uint64(i)), func(out *wire.Writer) { encodeEvent(out, e) })
-		for _, community := range subjects(e) {
+		for _, community := range subjects(e.From, e.To) {
 			lineage = append(lineage, [2]id{community, i})
 		}
 		for _, node := range movers(e) {

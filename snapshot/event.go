@@ -46,9 +46,9 @@ func (t *txn) event(i id) (e track.Event) {
 
 // subjects returns the communities that an event is about, under each of which
 // the lineage table lists it.
-func subjects(e *track.Event) []id {
+func subjects(from, to []string) []id {
 	var ids []id
-	for _, text := range slices.Concat(e.From, e.To) {
+	for _, text := range slices.Concat(from, to) {
 		if i, ok := parseID(text); ok {
 			ids = append(ids, i)
 		}

@@ -30,18 +30,27 @@ type EventQuery struct {
 	// Cursor is the id of an event, and the list starts beyond it.
 	Cursor string
 	Limit  int
+	// MaxNodes, unless zero, cuts each event's nodes to so many.
+	MaxNodes int
 }
 
 // An EventPage is part of a list of events. Going forwards, its cursor is also
 // the place from which to ask for new events later.
 type EventPage struct {
-	Events []track.Event `json:"events"`
+	Events []Event `json:"events"`
 	Page
+}
+
+// An Event is one in a list.
+type Event struct {
+	track.Event
+	// Size is the number of its nodes if the query has MaxNodes, and else zero.
+	Size int `json:"size,omitempty"`
 }
 
 // Events lists the events that q selects.
 func (s *Store) Events(q EventQuery) (*EventPage, error) {
-	page := &EventPage{Events: []track.Event{}, Page: Page{Cursor: q.Cursor}}
+	page := &EventPage{Events: []Event{}, Page: Page{Cursor: q.Cursor}}
 	err := s.view(func(t *txn) {
 		scanned, size := 0, 0
 		for i, record := range t.candidates(&q) {
@@ -52,7 +61,7 @@ func (s *Store) Events(q EventQuery) (*EventPage, error) {
 				if page.More = q.Limit > 0 && len(page.Events) == q.Limit; page.More {
 					break
 				}
-				page.Events, size = append(page.Events, e), size+len(record)
+				page.Events, size = append(page.Events, q.cut(e)), size+len(record)
 			}
 			scanned, page.Cursor = scanned+1, i.String()
 		}
@@ -123,6 +132,15 @@ func (q *EventQuery) match(t *txn, i id, record []byte) (e track.Event, ok bool)
 		}
 	})
 	return e, ok && (q.Node == "" || slices.Contains(e.Nodes, q.Node))
+}
+
+func (q *EventQuery) cut(e track.Event) Event {
+	size := len(e.Nodes)
+	if q.MaxNodes == 0 {
+		return Event{Event: e}
+	}
+	e.Nodes = e.Nodes[:min(size, q.MaxNodes)]
+	return Event{e, size}
 }
 
 // lineage yields a community's events within a scope whose type is among types.

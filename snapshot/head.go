@@ -79,8 +79,19 @@ func communitiesOf(w *track.Window) (list []living, err error) {
 		add(g.ID, track.KindGroup, row{presence: g.Presence, conductance: g.Conductance}, lineup{members: g.Members})
 	}
 	for _, c := range w.Comets {
-		r := row{shape: c.Shape, rhythm: c.Rhythm, labels: c.Labels, slots: c.Slots, density: c.Density, bitsSaved: c.BitsSaved}
+		r := row{shape: c.Shape, rhythm: c.Rhythm, hub: hubOf(&c), labels: c.Labels, slots: c.Slots, density: c.Density, bitsSaved: c.BitsSaved}
 		add(c.ID, track.KindComet, r, lineup{sources: c.Sources, destinations: c.Destinations})
 	}
 	return list, err
+}
+
+// hubOf returns the one node at the centre of a star, or "".
+func hubOf(c *track.Comet) string {
+	switch {
+	case c.Shape == track.OutStar && len(c.Sources) == 1:
+		return c.Sources[0]
+	case c.Shape == track.InStar && len(c.Destinations) == 1:
+		return c.Destinations[0]
+	}
+	return ""
 }

@@ -68,7 +68,7 @@ func (t *txn) deleteWindow(f frame) {
 	})
 	for i := f.firstEvent; i < f.nextEvent && t.err == nil; i++ {
 		e := t.event(i)
-		for _, community := range subjects(&e) {
+		for _, community := range subjects(e.From, e.To) {
 			t.delete(lineageTable, keyOf(uint64(community), uint64(i)))
 		}
 		for _, node := range movers(&e) {

@@ -22,6 +22,7 @@ type row struct {
 
 	shape              track.Shape // of a comet, as is the rest
 	rhythm             track.Rhythm
+	hub                string // of a star; kept here so that lists need no roster
 	labels             []string
 	slots              []time.Time
 	density, bitsSaved float64
@@ -40,6 +41,7 @@ func (r *row) encode(out *wire.Writer, end moment) {
 	}
 	writeTerm(out, r.shape)
 	writeTerm(out, r.rhythm)
+	out.Text(r.hub)
 	out.Texts(r.labels)
 	out.Len(len(r.slots))
 	last, step := end, moment(0)
@@ -58,7 +60,7 @@ func decodeRow(in *wire.Reader, end moment, block id) row {
 		r.presence, r.conductance = readDecimal(in), readDecimal(in)
 		return r
 	}
-	r.shape, r.rhythm, r.labels = readTerm[track.Shape](in), readTerm[track.Rhythm](in), in.Texts()
+	r.shape, r.rhythm, r.hub, r.labels = readTerm[track.Shape](in), readTerm[track.Rhythm](in), in.Text(), in.Texts()
 	r.slots = make([]time.Time, in.Len())
 	at, step := end, moment(0)
 	for i := range r.slots {

@@ -2,9 +2,7 @@ package snapshot
 
 import (
 	"cmp"
-	"maps"
 	"slices"
-	"time"
 
 	"github.com/halley-project/halley/track"
 )
@@ -12,24 +10,13 @@ import (
 // A Timeline is an overview of a range whose size does not depend on the range.
 type Timeline struct {
 	Points []Point `json:"points"`
-	// Tracks are the largest groups and then the largest comets, by peak size.
+	// Tracks are groups and then comets, in the order of the query: by default
+	// the largest first, by peak size.
 	Tracks []Track `json:"tracks"`
 	// OtherGroups and OtherComets count those that have no track.
 	OtherGroups int    `json:"other_groups"`
 	OtherComets int    `json:"other_comets"`
 	Flows       []Flow `json:"flows"` // in the order of their points
-}
-
-// A Point stands for one window, or for several in a row.
-type Point struct {
-	First   time.Time `json:"first"` // the end of the first
-	Time    time.Time `json:"time"`  // the end of the last
-	Windows int       `json:"windows"`
-	// Records and Events are sums. Groups and Comets are those of the last window.
-	Records int `json:"records"`
-	Events  int `json:"events"`
-	Groups  int `json:"groups"`
-	Comets  int `json:"comets"`
 }
 
 // A Track is a community at each point of a timeline, as of the last of the
@@ -41,77 +28,32 @@ type Track struct {
 	Strengths []float64 `json:"strengths"`
 }
 
-// A Flow sums the nodes that went from one community to another by one type of
-// event (merged, split or migrated) in the windows of a point.
-type Flow struct {
-	Point int             `json:"point"` // an index into Points
-	Type  track.EventType `json:"type"`
-	// From or To is empty for the communities that have no track.
-	From  string `json:"from"`
-	To    string `json:"to"`
-	Nodes int    `json:"nodes"`
+// A TimelineQuery bounds a Timeline, and says which communities get tracks.
+type TimelineQuery struct {
+	Range
+	Points, Groups, Comets int // the most of each
+
+	// EventfulFirst prefers, before size, the communities that began, ended,
+	// merged, split or changed their hub in the range, and then those with
+	// migrations.
+	EventfulFirst bool
+	// Community, unless empty, leaves only that one and those with which it
+	// shares an event in the range.
+	Community string
 }
 
-// A bin is the windows of a Point.
-type bin struct {
-	span
-	Point
-}
-
-// bins divides the windows of s evenly into at most n runs.
-func (t *txn) bins(s span, n int) []bin {
-	if n <= 0 {
-		return nil
-	}
-	var frames []frame
-	for f := range t.frames(s.first) {
-		if f.end > s.last {
-			break
-		}
-		frames = append(frames, f)
-	}
-	bins := make([]bin, min(n, len(frames)))
-	for i := range bins {
-		run := frames[i*len(frames)/len(bins) : (i+1)*len(frames)/len(bins)]
-		first, last := run[0], run[len(run)-1]
-		bins[i].span = span{first.end, last.end}
-		bins[i].Point = Point{First: first.end.time(), Time: last.end.time(), Windows: len(run), Groups: last.groups, Comets: last.comets}
-		for _, f := range run {
-			bins[i].Records += f.records
-			bins[i].Events += int(f.nextEvent - f.firstEvent)
-		}
-	}
-	return bins
-}
-
-// Points divides the windows of r evenly into at most n points. If there are
-// none, the error is ErrNotFound.
-func (s *Store) Points(r Range, n int) (points []Point, err error) {
-	err = s.view(func(t *txn) {
-		for _, b := range t.bins(t.scope(r).span, n) {
-			points = append(points, b.Point)
-		}
-		if len(points) == 0 {
-			t.fail(notFound("no stored window ends in that range"))
-		}
-	})
-	return points, err
-}
-
-// Timeline returns an overview of r with at most the given number of points,
-// and tracks for at most so many groups and so many comets.
-func (s *Store) Timeline(r Range, points, groups, comets int) (*Timeline, error) {
+// Timeline returns an overview of q's range.
+func (s *Store) Timeline(q TimelineQuery) (*Timeline, error) {
 	line := &Timeline{Points: []Point{}, Tracks: []Track{}, Flows: []Flow{}}
 	err := s.view(func(t *txn) {
-		in := t.scope(r)
-		bins := t.bins(in.span, points)
+		in := t.scope(q.Range)
+		bins := t.bins(in.span, q.Points)
 		for _, b := range bins {
 			line.Points = append(line.Points, b.Point)
 		}
-		var shownGroups, shownComets []career
-		shownGroups, line.OtherGroups = t.largest(track.KindGroup, in, groups)
-		shownComets, line.OtherComets = t.largest(track.KindComet, in, comets)
-		shown := slices.Concat(shownGroups, shownComets)
+		groups, comets := t.ranked(&q, in)
+		line.OtherGroups, line.OtherComets = max(len(groups)-q.Groups, 0), max(len(comets)-q.Comets, 0)
+		shown := slices.Concat(groups[:len(groups)-line.OtherGroups], comets[:len(comets)-line.OtherComets])
 		for _, c := range shown {
 			line.Tracks = append(line.Tracks, t.track(c, in, bins))
 		}
@@ -123,16 +65,57 @@ func (s *Store) Timeline(r Range, points, groups, comets int) (*Timeline, error)
 	return line, nil
 }
 
-// largest returns the n largest communities of a kind, and counts the others.
-func (t *txn) largest(kind track.Kind, in scope, n int) (list []career, others int) {
+// ranked returns the communities that q may show, in the order that it prefers.
+func (t *txn) ranked(q *TimelineQuery, in scope) (groups, comets []career) {
+	relatives, notes := t.relatives(q.Community, in), map[id]int{}
 	for c := range t.careers(nil, in) {
-		if _, ok := c.lastWithin(in.span); ok && c.id.kind() == kind {
-			list = append(list, c)
+		if _, ok := c.lastWithin(in.span); !ok || q.Community != "" && relatives[c.id.String()] == 0 {
+			continue
+		}
+		if notes[c.id] = relatives[c.id.String()]; q.EventfulFirst && q.Community == "" {
+			notes[c.id] = t.eventfulness(c.id, in)
+		}
+		if c.id.kind() == track.KindGroup {
+			groups = append(groups, c)
+		} else {
+			comets = append(comets, c)
 		}
 	}
-	slices.SortFunc(list, func(a, b career) int { return rank{a.peak, a.id}.compare(rank{b.peak, b.id}) })
-	n = min(max(n, 0), len(list))
-	return list[:n], len(list) - n
+	order := func(a, b career) int {
+		return cmp.Or(cmp.Compare(notes[b.id], notes[a.id]), rank{a.peak, a.id}.compare(rank{b.peak, b.id}))
+	}
+	slices.SortFunc(groups, order)
+	slices.SortFunc(comets, order)
+	return groups, comets
+}
+
+// relatives counts, for a community and each one that it exchanged nodes with,
+// the nodes of those events. The community itself has the most.
+func (t *txn) relatives(name string, in scope) map[string]int {
+	community, ok := parseID(name)
+	if !ok {
+		return nil
+	}
+	nodes := map[string]int{name: 1}
+	for i := range t.lineage(community, in, track.Merged, track.Split, track.Migrated) {
+		c := t.change(i)
+		for _, relative := range subjects(c.From, c.To) {
+			nodes[relative.String()] += c.Size
+		}
+	}
+	return nodes
+}
+
+// eventfulness is 2 for a community with a milestone in a scope, 1 for one with
+// only migrations, and else 0.
+func (t *txn) eventfulness(community id, in scope) int {
+	for range t.lineage(community, in, milestones()...) {
+		return 2
+	}
+	for range t.lineage(community, in, track.Migrated) {
+		return 1
+	}
+	return 0
 }
 
 func (t *txn) track(c career, in scope, bins []bin) Track {
@@ -145,47 +128,4 @@ func (t *txn) track(c career, in scope, bins []bin) Track {
 		}
 	}
 	return result
-}
-
-// flows sums the events that move nodes from or to any of the shown communities.
-func (t *txn) flows(shown []career, in scope, bins []bin) []Flow {
-	names, events := map[string]string{}, []id(nil) // the name of any other is ""
-	for _, c := range shown {
-		names[c.id.String()] = c.id.String()
-		events = slices.AppendSeq(events, t.lineage(c.id, in, track.Merged, track.Split, track.Migrated))
-	}
-	slices.Sort(events)
-	sums := map[Flow]int{}
-	for _, i := range slices.Compact(events) {
-		c := t.change(i)
-		point, _ := slices.BinarySearchFunc(bins, momentOf(c.Time), func(b bin, at moment) int { return cmp.Compare(b.last, at) })
-		for _, from := range c.From {
-			for _, to := range c.To {
-				if names[from] != names[to] && point < len(bins) {
-					sums[Flow{Point: point, Type: c.Type, From: names[from], To: names[to]}] += t.moved(c, from, to)
-				}
-			}
-		}
-	}
-	flows := slices.SortedFunc(maps.Keys(sums), func(a, b Flow) int {
-		return cmp.Or(cmp.Compare(a.Point, b.Point), cmp.Compare(a.Type, b.Type), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
-	})
-	for i, f := range flows {
-		flows[i].Nodes = sums[f]
-	}
-	return flows
-}
-
-// moved returns how many nodes a change took from one community to another: the
-// size of a part before it merged or after it split off, or the movers.
-func (t *txn) moved(c Change, from, to string) int {
-	end, part := momentOf(c.Time), to
-	if c.Type == track.Merged {
-		before, _ := t.frameAt(end - 1)
-		end, part = before.end, from
-	}
-	if i, ok := parseID(part); ok && c.Type != track.Migrated {
-		return t.row(end, i).size
-	}
-	return c.Size
 }

@@ -124,6 +124,7 @@ func (h *handler) eventFilter(p *params) snapshot.EventQuery {
 	q := snapshot.EventQuery{
 		Types: p.eventTypes("type"), Kind: word(p, "kind", Kinds()...), Shape: word(p, "shape", Shapes()...),
 		Label: p.text("label"), Community: p.text("community"), Node: p.text("node"), Cursor: p.text("cursor"),
+		MaxNodes: p.number("max_nodes", 0, 0, math.MaxInt32),
 	}
 	if q.Node != "" {
 		q.Node = h.Pseudonym(q.Node)
@@ -141,9 +142,12 @@ func (h *handler) getEvents(w http.ResponseWriter, r *http.Request) error {
 
 func (h *handler) getTimeline(w http.ResponseWriter, r *http.Request) error {
 	p := h.params(r)
-	during, points := p.timeRange(), p.number("points", defaultPoints, 1, maxPoints)
-	groups, comets := p.number("groups", defaultTracks, 0, maxTracks), p.number("comets", defaultTracks, 0, maxTracks)
-	return answer(w, p, inTurn(h, r, func() (*snapshot.Timeline, error) { return h.Store.Timeline(during, points, groups, comets) }))
+	q := snapshot.TimelineQuery{
+		Range: p.timeRange(), Points: p.number("points", defaultPoints, 1, maxPoints),
+		Groups: p.number("groups", defaultTracks, 0, maxTracks), Comets: p.number("comets", defaultTracks, 0, maxTracks),
+		EventfulFirst: word(p, "order", "size", "events") == "events", Community: p.text("community"),
+	}
+	return answer(w, p, inTurn(h, r, func() (*snapshot.Timeline, error) { return h.Store.Timeline(q) }))
 }
 
 func (h *handler) getCores(w http.ResponseWriter, r *http.Request) error {

@@ -134,7 +134,7 @@ func orEmpty[T any](list []T) []T {
 
 func (h *handler) getContacts(w http.ResponseWriter, r *http.Request) error {
 	p := h.params(r)
-	at, most := p.time("at"), p.number("nodes", defaultContactNodes, 2, maxContactNodes)
+	at, most := p.time("at"), p.number("max_nodes", defaultContactNodes, 2, maxContactNodes)
 	limit := p.number("limit", defaultContacts, 1, maxContacts)
 	return answer(w, p, inTurn(h, r, func() (*Contacts, error) {
 		c, err := h.Store.Community(r.PathValue("id"), at, snapshot.Range{}, 0)

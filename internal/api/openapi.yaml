@@ -161,7 +161,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/community"
         - $ref: "#/components/parameters/at"
-        - name: nodes
+        - name: max_nodes
           in: query
           description: The most nodes, which are a group's heaviest members, or a comet's first sources and destinations.
           schema: {type: integer, minimum: 2, maximum: 2000, default: 150}
@@ -188,6 +188,7 @@ paths:
         - $ref: "#/components/parameters/label"
         - $ref: "#/components/parameters/eventCommunity"
         - $ref: "#/components/parameters/eventNode"
+        - $ref: "#/components/parameters/maxNodes"
         - {name: order, in: query, description: Which come first., schema: {type: string, enum: [oldest, newest], default: oldest}}
         - $ref: "#/components/parameters/cursor"
         - $ref: "#/components/parameters/limit"
@@ -213,6 +214,7 @@ paths:
         - $ref: "#/components/parameters/label"
         - $ref: "#/components/parameters/eventCommunity"
         - $ref: "#/components/parameters/eventNode"
+        - $ref: "#/components/parameters/maxNodes"
         - $ref: "#/components/parameters/cursor"
         - name: windows
           in: query
@@ -234,6 +236,17 @@ paths:
         - {name: points, in: query, description: The most points., schema: {type: integer, minimum: 1, maximum: 2000, default: 200}}
         - {name: groups, in: query, description: The most groups., schema: {type: integer, minimum: 0, maximum: 500, default: 40}}
         - {name: comets, in: query, description: The most comets., schema: {type: integer, minimum: 0, maximum: 500, default: 40}}
+        - name: order
+          in: query
+          description: |
+            Which get tracks. `size` takes the largest, by peak size. `events` puts
+            first those that began, ended, merged, split or changed their hub in the
+            range, and then those with migrations.
+          schema: {type: string, enum: [size, events], default: size}
+        - name: community
+          in: query
+          description: Only this one and those that it exchanged nodes with, the closest first.
+          schema: {type: string}
       responses:
         "200":
           description: The timeline, which is empty if the range has no window.
@@ -360,6 +373,11 @@ components:
       schema: {type: array, items: {$ref: "#/components/schemas/EventType"}}
     community: {name: id, in: path, required: true, example: g12, schema: {type: string}}
     eventCommunity: {name: community, in: query, description: An id in the event's `from` or `to`., schema: {type: string}}
+    maxNodes:
+      name: max_nodes
+      in: query
+      description: Cut each event's `nodes` to so many, and give their number as `size`. Zero leaves them whole.
+      schema: {type: integer, minimum: 0, default: 0}
     eventNode: {name: node, in: query, description: An id in the event's `nodes`., schema: {type: string}}
 
   responses:
@@ -472,6 +490,7 @@ components:
         from: {$ref: "#/components/schemas/Names"}
         to: {$ref: "#/components/schemas/Names"}
         nodes: {$ref: "#/components/schemas/Names"}
+        size: {type: integer, description: "The number of its nodes, if `max_nodes` was given."}
         shape: {$ref: "#/components/schemas/Shape"}
         labels: {$ref: "#/components/schemas/Names"}
         evidence: {$ref: "#/components/schemas/Evidence"}
@@ -566,6 +585,7 @@ components:
             presence: {type: number, description: Of a group; left out if zero.}
             shape: {$ref: "#/components/schemas/Shape"}
             rhythm: {$ref: "#/components/schemas/Rhythm"}
+            hub: {type: string, description: Of a star.}
             labels: {$ref: "#/components/schemas/Names"}
 
     CommunityPage:
@@ -633,7 +653,7 @@ components:
         points: {type: array, items: {$ref: "#/components/schemas/Point"}}
         tracks:
           type: array
-          description: The largest groups and then the largest comets, by peak size.
+          description: Groups and then comets, in the order asked for.
           items: {$ref: "#/components/schemas/Track"}
         other_groups: {type: integer, description: Those of the range that have no track.}
         other_comets: {type: integer}

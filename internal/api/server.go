@@ -8,7 +8,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"strconv"
 	"syscall"
 	"time"
 
@@ -59,16 +58,19 @@ func Listen(c config.HTTP) (*Listener, error) {
 
 // URL returns the address at which this machine reaches the listener, without a
 // final slash.
-func (l *Listener) URL() string {
-	bound := l.socket.Addr().(*net.TCPAddr)
-	scheme, host := "http", bound.IP.String()
-	if l.tls != nil {
-		scheme = "https"
+func (l *Listener) URL() string { return localURL(l.socket.Addr().String(), l.tls != nil) }
+
+// URL returns the address at which this machine reaches a daemon that has these settings.
+func URL(c config.HTTP) string { return localURL(c.Listen, c.TLSCert != "") }
+
+func localURL(address string, secure bool) string {
+	if host, port, _ := net.SplitHostPort(address); host == "" || net.ParseIP(host).IsUnspecified() {
+		address = "localhost:" + port
 	}
-	if bound.IP.IsUnspecified() {
-		host = "localhost"
+	if secure {
+		return "https://" + address
 	}
-	return scheme + "://" + net.JoinHostPort(host, strconv.Itoa(bound.Port))
+	return "http://" + address
 }
 
 // Close releases the address. It does no harm after Serve.

@@ -1,6 +1,6 @@
-// Package render writes results for people and for other tools: text for a
-// terminal, CSV for a spreadsheet, and GraphML for Gephi. Whatever came from the
-// records stays text: it can neither steer a terminal nor run as a formula.
+// Package render writes results as text for a terminal and as CSV for a
+// spreadsheet. Whatever came from the records stays text: it can neither steer a
+// terminal nor run as a formula.
 package render
 
 import (
@@ -82,6 +82,9 @@ func clock(t time.Time) string {
 	}
 	return strings.TrimSuffix(t.UTC().Format(time.DateTime), ":00")
 }
+
+// stamp writes a time for programs.
+func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
 // number writes a float in its shortest form, without an exponent.
 func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }

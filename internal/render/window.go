@@ -40,7 +40,7 @@ func Window(out io.Writer, w *track.Window) error {
 	}
 	p.groups(w.Groups)
 	p.comets(w.Comets)
-	p.events(w.Events)
+	p.table(eventHeader, eventRows(w.Events))
 	return p.flush()
 }
 
@@ -77,12 +77,13 @@ func (p *page) comets(comets []track.Comet) {
 	p.table("COMET SHAPE SIZE DENSITY BITS LABELS NODES", rows)
 }
 
-func (p *page) events(events []track.Event) {
-	var rows [][]string
+const eventHeader = "EVENT TIME WHAT"
+
+func eventRows(events []track.Event) (rows [][]string) {
 	for _, e := range events {
 		rows = append(rows, []string{e.ID, clock(e.Time), sentence(&e)})
 	}
-	p.table("EVENT TIME WHAT", rows)
+	return rows
 }
 
 // sentence says what happened, to whom, and on what evidence.
@@ -96,10 +97,14 @@ func sentence(e *track.Event) string {
 	} else if len(e.Nodes) > 0 {
 		text += " (" + some(e.Nodes, listWidth/2) + ")"
 	}
-	if e.Evidence.Summary != "" {
-		text += ": " + e.Evidence.Summary
+	return because(text, e.Evidence)
+}
+
+func because(text string, e track.Evidence) string {
+	if e.Summary == "" {
+		return text
 	}
-	return text
+	return text + ": " + e.Summary
 }
 
 // happening says what an event did to its communities.

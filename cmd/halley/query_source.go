@@ -1,0 +1,119 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/internal/api"
+	"github.com/halley-project/halley/internal/pseudonym"
+	"github.com/halley-project/halley/snapshot"
+)
+
+// defaultStoreFile is where serve keeps its store unless it is told otherwise.
+const defaultStoreFile = "halley.db"
+
+// storeFlags say whether a command reads a store's file or asks a daemon.
+type storeFlags struct {
+	cmd        *cobra.Command
+	loader     *config.Loader
+	server, ca string
+}
+
+// addStoreFlags adds them to cmd, with the flags of further settings.
+func addStoreFlags(cmd *cobra.Command, settings ...string) *storeFlags {
+	f := &storeFlags{cmd: cmd, loader: config.NewLoader(cmd.Flags(), append(settings, "store.path", "http.read_token")...)}
+	cmd.Flags().StringVar(&f.server, "server", "", "`URL` of a running daemon, in place of --db")
+	cmd.Flags().StringVar(&f.ca, "server-ca", "", "PEM `file` of the certificates to trust for --server")
+	return f
+}
+
+// A history is a store's file or a daemon, behind the same API.
+type history struct {
+	*api.Client
+	store   *snapshot.Store // nil for a daemon
+	keyless bool            // the file has hashed ids, and no key was given
+}
+
+func (f *storeFlags) open() (*history, error) {
+	cfg, err := f.loader.Load()
+	switch {
+	case err != nil:
+		return nil, err
+	case f.server == "":
+		return openHistory(cfg)
+	case f.cmd.Flags().Changed("db"):
+		return nil, errors.New("give either --db or --server")
+	}
+	client, err := api.NewClient(f.server, cfg.HTTP.ReadToken.Reveal(), f.ca)
+	return &history{Client: client}, err
+}
+
+func openHistory(cfg config.Config) (*history, error) {
+	path := cmp.Or(cfg.Store.Path, defaultStoreFile)
+	store, err := snapshot.Open(path, snapshot.Options{ReadOnly: true})
+	if errors.Is(err, snapshot.ErrLocked) {
+		return nil, fmt.Errorf("store %s: %w; if that is a daemon, ask it with --server %s", path, snapshot.ErrLocked, api.URL(cfg.HTTP))
+	} else if err != nil {
+		return nil, err
+	}
+	keyID, hasher := store.Options().KeyID, pseudonym.New(cfg.Store.HashKey.Reveal())
+	if keyID == "" {
+		hasher = nil // the ids are plain, whatever the settings say
+	} else if hasher != nil && hasher.KeyID() != keyID {
+		store.Close()
+		return nil, fmt.Errorf("store %s: its node ids were hashed with another key than store.hash_key", path)
+	}
+	client := api.NewLocalClient(api.New(api.Options{Store: store, Pseudonym: hasher.Name}))
+	return &history{Client: client, store: store, keyless: keyID != "" && hasher == nil}, nil
+}
+
+func (h *history) close() {
+	h.Close()
+	if h.store != nil {
+		h.store.Close()
+	}
+}
+
+// checkNode refuses a real id where there is no key to hash it with.
+func (h *history) checkNode(id string) error {
+	if h.keyless && id != "" && !strings.HasPrefix(id, "~") {
+		return errors.New("the store holds hashed node ids; to ask by a real id, give its key with --hash-key")
+	}
+	return nil
+}
+
+// copy passes the answer of a route on to out.
+func (h *history) copy(ctx context.Context, route string, query url.Values, out io.Writer) error {
+	body, err := h.Open(ctx, route, query)
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	_, err = io.Copy(out, body)
+	return err
+}
+
+// inFlagTerms rewords a refusal of the API for somebody who gave flags.
+func (f *storeFlags) inFlagTerms(err error) error {
+	problem, ok := errors.AsType[*api.Problem](err)
+	if !ok {
+		return err
+	}
+	parameter, cause, _ := strings.Cut(problem.Message, ": ")
+	switch flag := strings.ReplaceAll(parameter, "_", "-"); {
+	case problem.Status == http.StatusUnauthorized:
+		return errors.New("the daemon needs its read token; give it as --read-token file:PATH, or in HALLEY_HTTP_READ_TOKEN")
+	case f.cmd.Flags().Lookup(flag) != nil:
+		return fmt.Errorf("--%s: %s", flag, cause)
+	}
+	return err
+}
