@@ -123,7 +123,8 @@ func (n *naming) bindUsual(s *settings) {
 	try(roleTime, usualTimes...)
 	try(roleTime, weakTimes...)
 	try(roleDate, usualDates...)
-	if n.preset == noPreset {
+	try(roleLabel, "label")
+	if n.preset == noPreset { // goflow2's "type", for one, is no label
 		try(roleLabel, usualLabels...)
 	}
 }

@@ -17,6 +17,9 @@ import (
 // cache, and large enough for the hand-overs not to count.
 const chunkBytes = 128 << 10
 
+// shortRowBytes is more than any usual row takes, even as indented JSON.
+const shortRowBytes = 4 << 10
+
 // A chunk is a stretch of a file, cut at a line break where there is one.
 type chunk struct {
 	text []byte
@@ -41,6 +44,7 @@ type chunker struct {
 	parser  *parser               // in the true state, after the chunks emitted
 	assumed atomic.Pointer[state] // a copy of that state, for the workers
 	rest    []byte                // an unfinished row
+	tried   int                   // how long it was when it was last parsed
 	passed  int                   // bytes in which a bad row has not ended
 }
 
@@ -122,7 +126,11 @@ func (k *chunker) settle(c *chunk, emit func(*Batch) error) error {
 		k.rest = append(k.rest, c.text...)
 		text = k.rest
 		c.batch.Reset()
-		c.used = p.parse(&c.batch, text, c.final())
+		// A long row that trickles in is not parsed anew for each of its lines.
+		if c.used = 0; k.tried < shortRowBytes || len(text) > k.tried+k.tried/8 || c.err != nil {
+			c.used = p.parse(&c.batch, text, c.final())
+			k.tried = len(text) - c.used
+		}
 	}
 	if p.state != before {
 		k.assumed.Store(new(p.state))

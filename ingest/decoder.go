@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
@@ -51,13 +52,15 @@ func (d *Decoder) Decode(b *Batch, message []byte, offset int64) {
 	case err != nil:
 	case len(text) > 1 && text[0] == '{' && text[1] == '"' && p.Format != "csv": // nearly always
 		p.state = state{json: true}
+	case p.isBinary(text):
+		err = errors.New("the message is binary, perhaps Avro or protobuf; send JSON or delimited text")
 	default:
 		if start, err = p.detect(wholeLines(text, true)); err == nil && !p.json {
 			err = p.checkLoneHeader(text[start:])
 		}
 	}
 	if err != nil {
-		p.reject(b, message, messageFault(message, err))
+		p.reject(b, message, fault{Malformed, err.Error()})
 		return
 	}
 	before := len(b.Records) + len(b.Rejects) + b.Skipped
@@ -103,9 +106,9 @@ func (d *detector) checkLoneHeader(rows []byte) error {
 	return errors.New("a header counts only for the rows of its own message; give --src, --dst and --time their columns' numbers")
 }
 
-func messageFault(message []byte, err error) fault {
-	if bytes.ContainsFunc(message, func(r rune) bool { return r < '\t' }) {
-		return fault{Malformed, "the message is binary, perhaps Avro or protobuf; send JSON or delimited text"}
-	}
-	return fault{Malformed, err.Error()}
+// isBinary is true of text with control bytes where Avro and protobuf have
+// their first tags and lengths.
+func (s *settings) isBinary(text []byte) bool {
+	const tellingBytes = 8
+	return slices.ContainsFunc(text[:min(len(text), tellingBytes)], func(c byte) bool { return c == 0 || c < '\t' && c != s.resolved.Delimiter })
 }

@@ -3,6 +3,7 @@ package ingest
 import (
 	"bytes"
 	"errors"
+	"unicode/utf8"
 
 	"github.com/halley-project/halley/ingest/internal/jsonscan"
 )
@@ -62,6 +63,12 @@ func beginsJSON(text []byte) bool {
 	return len(rest) == 0 || rest[0] == '"' || rest[0] == '}' || rest[0] == '\''
 }
 
+// continuesJSON is true of a line within an indented object.
+func continuesJSON(line []byte) bool {
+	key, _, ok := bytes.Cut(line, []byte(`": `))
+	return line[0] == '}' || ok && bytes.LastIndexByte(key, '"') == 0
+}
+
 func (p *parser) nextObject(b *Batch, text []byte, final bool) int {
 	text, cut := bounded(text)
 	n, err := p.scanner.Scan(text)
@@ -101,9 +108,12 @@ func (p *parser) fillFromObject(b *Batch, object []byte) fault {
 func (p *parser) badObject(b *Batch, text []byte, err error, cut, final bool) int {
 	start := text[:min(len(text), excerptBytes)]
 	line, _, whole := bytes.Cut(start, []byte("\n"))
-	unfinished := errors.Is(err, jsonscan.ErrIncomplete)
-	if !final && !cut && (unfinished || !whole && len(start) < excerptBytes) {
+	unfinished, indented := errors.Is(err, jsonscan.ErrIncomplete), len(bytes.TrimSpace(line)) == 1
+	if !final && !cut && (unfinished || (indented || !whole) && len(start) < excerptBytes) {
 		return incomplete
+	}
+	if indented {
+		line = bytes.Join(bytes.Fields(start), []byte(" "))
 	}
 	f := fault{Malformed, err.Error()}
 	switch {
@@ -111,9 +121,11 @@ func (p *parser) badObject(b *Batch, text []byte, err error, cut, final bool) in
 		f = tooLong()
 	case errors.Is(err, jsonscan.ErrDepth):
 		f.reason = TooLarge
+	case len(line) < excerptBytes-utf8.UTFMax && !utf8.Valid(line):
+		f.detail += ", nor UTF-8; name the code page with --encoding"
 	}
 	p.passing = passLine
-	if indented := len(bytes.TrimSpace(line)) == 1; indented || p.inArray {
+	if indented || p.inArray {
 		p.passing = passObject
 	}
 	p.reject(b, line, f)

@@ -3,7 +3,6 @@ package ingest
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/halley-project/halley/ingest/internal/delimited"
@@ -59,7 +58,7 @@ func (s *settings) isJSON(head []byte) bool {
 		if line = bytes.TrimSpace(line[margin(line):]); len(line) == 0 || isComment(line) {
 			continue
 		}
-		if rows++; beginsJSON(line) {
+		if rows++; beginsJSON(line) || objects > 0 && continuesJSON(line) {
 			objects++
 		}
 		if objects == rows || rows == sampleRows {
@@ -119,7 +118,7 @@ func (d *detector) findHeader(s *sample) (start int, ok bool) {
 			continue
 		}
 		below := s.rows[i+1:]
-		width, _ := usualWidth(below)
+		width, count := usualWidth(below)
 		if len(below) > 0 && header.preset.trailer == nil && !d.heads(s, header, below, width) {
 			continue
 		}
@@ -129,7 +128,10 @@ func (d *detector) findHeader(s *sample) (start int, ok bool) {
 		if width == len(row.fields)+1 && isNumbered(below) {
 			header = d.bindColumns(slices.Insert(slices.Clone(row.fields), 0, nil))
 		}
-		d.table = table{binding: header, delimiter: s.delimiter(), width: max(width, len(header.names)), headed: true}
+		d.table = table{binding: header, delimiter: s.delimiter(), width: len(header.names), headed: true}
+		if nearlyAll(count, len(below)) { // a last column may have no name
+			d.table.width = max(d.table.width, width)
+		}
 		return row.end, true
 	}
 	return 0, false
@@ -181,108 +183,10 @@ func (d *detector) findCommentHeader(s *sample) bool {
 		if len(names) != width && (!declared || len(names) < 2) {
 			continue
 		}
-		if header := d.header(names); header != nil && (declared || header.recognised && header.problem == nil) {
+		if header := d.header(names); header != nil && (declared || header.recognised && header.at[roleSrc] >= 0 && header.at[roleDst] >= 0) {
 			d.table = table{binding: header, delimiter: s.delimiter(), width: len(names), headed: true}
 			return true
 		}
 	}
 	return false
-}
-
-// layOut settles a table in which no header gives every role. It has none, or
-// one with other names.
-func (d *detector) layOut(s *sample, declared *preset) (start int, err error) {
-	rows := s.rows
-	width, _ := usualWidth(rows)
-	for len(rows) > 1 && isTitle(rows[0].fields, rows[1:], width) {
-		start, rows = rows[0].end, rows[1:]
-	}
-	d.table = table{binding: d.bindUnheaded(rows, declared), delimiter: s.delimiter(), width: width}
-	if len(rows) == 0 {
-		return start, nil
-	}
-	if header := d.unknownHeader(rows); header != nil {
-		start, rows = rows[0].end, rows[1:]
-		// Two columns need no names, and nor do those that have numbers.
-		if header.problem == nil || d.namesColumn() || len(header.names) > 2 && (d.Src == "" || d.Dst == "" || d.timed() && d.Time == "") {
-			d.table.binding = header
-		}
-		d.table.headed = d.table.binding == header
-		return start, d.table.fit(max(len(header.names), greatestWidth(rows)))
-	}
-	if d.table.names == nil && d.Src+d.Dst+d.Time == "" && beginsWithTimes(rows) {
-		return 0, errors.New("the first column seems to hold times, but rows without a header begin with the source; " +
-			"give --time 1 --src 2 --dst 3 or, if they do, --src 1 --dst 2")
-	}
-	return start, d.table.fit(greatestWidth(rows))
-}
-
-// isTitle is true of a lone phrase, and of words that are not laid out like the
-// numbers below them.
-func isTitle(row [][]byte, below []sampleRow, width int) bool {
-	if isNumeric(row[0]) || width < 2 {
-		return false
-	}
-	return filled(row) == 1 && bytes.ContainsAny(row[0], " =") && !bytes.ContainsAny(row[0], "0123456789") ||
-		len(row) != width && standsOut(row[:min(len(row), 2)], below, -1)
-}
-
-// unknownHeader returns the binding of the first row, if that is no record.
-func (d *detector) unknownHeader(rows []sampleRow) *binding {
-	first := rows[0].fields
-	if header := d.header(first); header != nil && header.recognised {
-		return header
-	}
-	// A word in place of the time alone may be a bad record, which is rejected
-	// in plain sight. Where the user has numbered the time's column, it is a name.
-	except := d.table.at[roleTime]
-	if d.Time != "" {
-		except = -1
-	}
-	if standsOut(first, rows[1:], except) || d.table.problem != nil && !slices.ContainsFunc(first, isNumeric) {
-		return d.bindColumns(first)
-	}
-	return nil
-}
-
-// bindUnheaded binds rows without a header, by the preset that most of them fit.
-func (d *detector) bindUnheaded(rows []sampleRow, p *preset) *binding {
-	for _, candidate := range d.presets {
-		if p == nil && candidate.fits != nil && 2*countRows(rows, candidate.fits) >= max(len(rows), 1) {
-			p = candidate
-		}
-	}
-	p = cmp.Or(p, d.fallback())
-	if d.unheaded[p] == nil {
-		if d.unheaded[p] = d.bindByPlace(p); p.columns != nil {
-			d.unheaded[p] = d.bind(p.columns, p, "column")
-		}
-	}
-	return d.unheaded[p]
-}
-
-// beginsWithTimes is true of rows that begin with a date, and of lists of
-// contacts: many rows of a rising number and two smaller ones of one range.
-func beginsWithTimes(rows []sampleRow) bool {
-	const tellingRows = 20 // fewer may rise by chance
-	dated := func(row [][]byte) bool { return len(row) > 2 && stamp.IsDate(row[0]) && !stamp.IsNumber(row[0]) }
-	if countRows(rows, dated) == len(rows) {
-		return true
-	}
-	var least, most [3]float64
-	for i, row := range rows {
-		if len(rows) < tellingRows || len(row.fields) < len(most) {
-			return false
-		}
-		for column := range most {
-			n, ok := stamp.Number(row.fields[column])
-			if !ok || column == 0 && n < most[0] {
-				return false
-			}
-			if most[column] = max(most[column], n); i == 0 || n < least[column] {
-				least[column] = n
-			}
-		}
-	}
-	return most[0] > least[0] && least[0] > max(most[1], most[2]) && max(most[1], most[2]) < 2*min(most[1], most[2])
 }

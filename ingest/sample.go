@@ -125,6 +125,9 @@ func (s *sample) rank(columns int) (rank [5]int) {
 	return rank
 }
 
+// nearlyAll allows for a tenth of the rows being a footer or damaged.
+func nearlyAll(some, all int) bool { return 10*some >= 9*all }
+
 // standsOut reports whether a row is all words, above a column that is all
 // numbers. That marks a header or a title. Column except does not count.
 func standsOut(row [][]byte, below []sampleRow, except int) bool {
@@ -135,9 +138,8 @@ func standsOut(row [][]byte, below []sampleRow, except int) bool {
 		if column == except || isOneOf(field, "", "-", "?", "NA", "N/A", "NaN", "nan", "null", "NULL", "None", `\N`) {
 			continue
 		}
-		// A tenth may be a footer or damage.
 		numeric := countRows(below, func(fields [][]byte) bool { return column < len(fields) && isNumeric(fields[column]) })
-		if 10*numeric >= 9*len(below) {
+		if nearlyAll(numeric, len(below)) {
 			return true
 		}
 	}

@@ -87,7 +87,7 @@ func (s *Splitter) plain(text []byte, start int) int {
 		if i+3 < len(text) && (text[i+2] == ':' || text[i+3] == ':') && text[i] == ' ' {
 			i = endOfTime(text, start, i)
 		}
-		s.Fields = append(s.Fields, text[start:i])
+		s.Fields = append(s.Fields, text[start:i:i])
 		return i
 	}
 	for uint(i) < uint(len(text)) && text[i] != delimiter && text[i] != '\n' {
@@ -97,7 +97,7 @@ func (s *Splitter) plain(text []byte, start int) int {
 	for end > start && text[end-1] <= ' ' {
 		end--
 	}
-	s.Fields = append(s.Fields, text[start:end])
+	s.Fields = append(s.Fields, text[start:end:end])
 	return i
 }
 
@@ -186,5 +186,5 @@ func (s *Splitter) addQuoted(field []byte, doubled bool) {
 		}
 		field = s.unquoted[start:]
 	}
-	s.Fields = append(s.Fields, field)
+	s.Fields = append(s.Fields, field[:len(field):len(field)])
 }
