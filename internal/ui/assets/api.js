@@ -1,0 +1,55 @@
+// The daemon's API. Its address is relative, so the page works under a proxy's path too.
+
+import { recall } from "./storage.js";
+
+/** @import { Community, Contacts, History, LifeEvent, Page, Reject, Status, Summary, Timeline } from "./types.js" */
+/** @typedef {Record<string, string | number | null | undefined>} Query */
+
+/** A daemon that takes longer than this is treated as away, and asked again. */
+const timeoutMillis = 30_000;
+
+/** An answer of the API that is not a success. */
+export class Refusal extends Error {
+  /** @param {number} status @param {string} message */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** Returns the routes, whose requests all end with the signal. @param {AbortSignal} signal */
+export function api(signal) {
+  /** @template Answer @param {string} path @param {Query} [query] @returns {Promise<Answer>} */
+  async function get(path, query = {}) {
+    const given = Object.entries(query).filter(([, value]) => value !== null && value !== undefined);
+    const token = recall("token");
+    const response = await fetch(`api/v1/${path}?${new URLSearchParams(given.map(([key, value]) => [key, String(value)]))}`, {
+      headers: token ? { Authorization: `Bearer ${token}` } : {},
+      signal: AbortSignal.any([signal, AbortSignal.timeout(timeoutMillis)]),
+    });
+    if (response.ok) return response.json();
+    const body = await response.json().catch(() => undefined); // a proxy's answer need not be JSON
+    throw new Refusal(response.status, body?.error?.message ?? `the answer was ${response.status}`);
+  }
+
+  return {
+    /** @type {() => Promise<Status>} */
+    status: () => get("status"),
+    /** @type {(query: Query) => Promise<Timeline>} */
+    timeline: (query) => get("timeline", query),
+    /** Lists the newest first, with a few nodes each. @type {(query: Query) => Promise<Page & {events: LifeEvent[]}>} */
+    events: (query) => get("events", { order: "newest", max_nodes: 3, ...query }),
+    /** @type {(query: Query) => Promise<Page & {communities: Summary[], total: number}>} */
+    communities: (query) => get("communities", query),
+    /** @type {(id: string, query: Query) => Promise<Community>} */
+    community: (id, query) => get(`communities/${encodeURIComponent(id)}`, query),
+    /** @type {(id: string, query: Query) => Promise<Contacts>} */
+    contacts: (id, query) => get(`communities/${encodeURIComponent(id)}/contacts`, query),
+    /** @type {(query: Query) => Promise<{nodes: string[]}>} */
+    nodes: (query) => get("nodes", query),
+    /** Names the node in the query, as a path cannot hold "..". @type {(node: string, query: Query) => Promise<History>} */
+    history: (node, query) => get("nodes/-/history", { node, ...query }),
+    /** @type {(query: Query) => Promise<{rejects: Reject[]}>} */
+    rejects: (query) => get("rejects", query),
+  };
+}

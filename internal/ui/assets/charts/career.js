@@ -1,0 +1,50 @@
+// A node over time: a lane for each of its groups and comets, and its moves between them.
+
+import { h } from "../dom.js";
+import { millis, shortTime } from "../format.js";
+import { explain } from "../parts/tip.js";
+import { elementOf, Frame } from "./frame.js";
+import { Captions, drawMark } from "./marks.js";
+import { drawLane } from "./track.js";
+
+/**
+ * A run of windows in which the node had one role in one community.
+ * @typedef {import("../types.js").Interval & {id: string, role: string, style: string}} Stay
+ */
+
+const laneHeight = 32;
+
+/**
+ * @param {Stay[]} stays  in the order of their lanes
+ * @param {import("../types.js").LifeEvent[]} moves  events that took the node from one group to another
+ * @param {import("../period.js").Period} period @param {number} width
+ */
+export function career(stays, moves, period, width) {
+  const byCommunity = d3.group(stays, (stay) => stay.id);
+  const levels = new Map([...byCommunity.keys()].map((id, i) => [id, (i + 0.6) * laneHeight]));
+  const frame = new Frame(period, { width, height: (levels.size + 0.2) * laneHeight, label: "Its groups and comets over time" });
+
+  for (const [id, y] of levels) {
+    const link = drawLane(frame, id, y, laneHeight, `Community ${id}`);
+    for (const stay of byCommunity.get(id) ?? []) {
+      const [x, thickness] = [frame.startOf(stay.from), stay.style === "primary" ? 14 : 6];
+      const bar = link.append("rect").attr("class", `stay ${stay.style}`).attr("rx", 3)
+        .attr("x", x).attr("width", Math.max(3, frame.x(millis(stay.to)) - x)).attr("y", y - thickness / 2).attr("height", thickness);
+      explain(elementOf(bar), () => [h("strong", {}, `${id}: ${stay.role}`), h("div", {}, `${shortTime(stay.from)} to ${shortTime(stay.to)}`)]);
+    }
+  }
+
+  const captions = new Captions(frame);
+  for (const move of moves) {
+    const primaries = stays.filter((stay) => stay.style === "primary");
+    const before = primaries.findLast((stay) => move.from.includes(stay.id) && stay.to < move.time);
+    const after = primaries.find((stay) => move.to.includes(stay.id) && stay.from === move.time);
+    const [from, to] = [levels.get(before?.id ?? ""), levels.get(after?.id ?? "")];
+    if (from === undefined || to === undefined || from === to) continue;
+    const x = frame.startOf(move.time);
+    frame.layer.append("line").attr("class", `move ${move.type}`).attr("x1", x).attr("x2", x).attr("y1", from).attr("y2", to);
+    drawMark(frame.layer, move.type, x, to, 1.2);
+    captions.write(move.type, move.type, x, to, -1);
+  }
+  return frame.element;
+}

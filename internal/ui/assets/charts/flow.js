@@ -1,0 +1,113 @@
+// The flow diagram: a band for each group, as thick as the group is large, and a
+// ribbon wherever nodes pass from one to another.
+
+import { h } from "../dom.js";
+import { count, number, shortTime } from "../format.js";
+import { explain } from "../parts/tip.js";
+import { elementOf, Frame } from "./frame.js";
+import { layOut, livesOf } from "./lanes.js";
+import { Captions } from "./marks.js";
+import { drawLifeMarks, drawTrack } from "./track.js";
+
+/** @typedef {import("../types.js").Flow} Flow */
+/** @typedef {import("./lanes.js").Lane} Lane */
+/** @typedef {[x: number, y: number, thickness: number]} Section */
+
+/** More captions than this would hide what they describe. */
+const mostCaptions = 40;
+const thinnestRibbon = 3;
+/** How far a ribbon leads out of its lane when the other group has none. */
+const stubLength = 16;
+
+/** @type {d3.Area<Section>} */
+const outline = d3.area(([x]) => x, ([, y, thickness]) => y - thickness / 2, ([, y, thickness]) => y + thickness / 2);
+outline.curve(d3.curveBumpX);
+
+/**
+ * @param {import("../types.js").Timeline} timeline
+ * @param {import("../types.js").LifeEvent[]} events
+ * @param {import("../period.js").Period} period
+ * @param {{width: number, room: number, axis?: boolean, chosen?: string}} options
+ */
+export function flowDiagram({ points, tracks, flows }, events, period, { width, room, axis, chosen }) {
+  const { lanes, height, thickness } = layOut(tracks.filter((track) => track.kind === "group"), flows, room);
+  const frame = new Frame(period, { width, height, axis, label: "Groups over time" });
+  const borders = frame.bordersOf(points);
+  // A change takes no time, but needs some width to be seen as a flow.
+  const reach = Math.min(22, width / 36);
+  const changed = new Set([...flows.flatMap((flow) => [flow.from, flow.to]), ...events.flatMap((event) => [...event.from, ...event.to])]);
+
+  for (const lane of lanes.values()) {
+    const { id, sizes } = lane.track;
+    const link = drawTrack(frame, lane, points).classed("changed", chosen ? id === chosen : changed.has(id));
+    for (const [start, end] of livesOf(sizes)) {
+      const sections = band(lane, start, end, borders, thickness);
+      const born = flows.some((flow) => flow.type === "split" && flow.to === id && flow.point === start);
+      const absorbed = flows.some((flow) => flow.type === "merged" && flow.from === id && flow.point === end);
+      const left = Math.min(borders[start] + (born ? reach : 0), borders[end]);
+      const right = Math.max(borders[end] - (absorbed ? reach : 0), left);
+      link.append("path").attr("class", "band")
+        .attr("d", outline(sections.map(([x, y, size]) => [Math.min(Math.max(x, left), right), y, size])));
+    }
+  }
+
+  const ribbons = flows.map((flow) => {
+    const x = borders[flow.point];
+    const sections = ribbon(flow, lanes, x, reach, thickness, frame.x.range());
+    const path = frame.layer.append("path").attr("class", `ribbon ${flow.type}`).attr("d", outline(sections));
+    explain(elementOf(path), () => [h("strong", {}, describe(flow)), h("div", {}, shortTime(points[flow.point].time))]);
+    return { flow, x, y: (sections[0][1] + sections[1][1]) / 2 };
+  });
+  const marks = drawLifeMarks(frame, lanes, events);
+
+  if (marks.length + ribbons.length <= mostCaptions) {
+    const captions = new Captions(frame);
+    for (const { x, y } of [...marks, ...ribbons]) captions.avoid(x, y);
+    for (const { flow, x, y } of ribbons) {
+      captions.write(flow.type === "migrated" ? `${number(flow.nodes)} moved` : flow.type, flow.type, x + reach / 2, y, 1);
+    }
+    for (const { type, x, y } of marks) captions.write(type, type, x, y, type === "vanished" ? 1 : -1);
+  }
+  return frame.element;
+}
+
+/**
+ * Returns the cross-sections of a band during one life.
+ * @param {Lane} lane @param {number} start @param {number} end @param {number[]} borders
+ * @param {(nodes: number) => number} thickness @returns {Section[]}
+ */
+function band({ track: { sizes }, y }, start, end, borders, thickness) {
+  /** @param {number} x @param {number} point @returns {Section} */
+  const section = (x, point) => [x, y, thickness(sizes[point])];
+  const middles = d3.range(start, end).map((point) => section((borders[point] + borders[point + 1]) / 2, point));
+  return [section(borders[start], start), ...middles, section(borders[end], end - 1)];
+}
+
+/**
+ * Returns the two ends of a ribbon. Each lies within its band, along the edge
+ * that faces the other.
+ * @param {Flow} flow @param {Map<string, Lane>} lanes @param {number} x @param {number} reach
+ * @param {(nodes: number) => number} thickness @param {number[]} limits @returns {Section[]}
+ */
+function ribbon(flow, lanes, x, reach, thickness, [left, right]) {
+  const size = Math.max(thinnestRibbon, thickness(flow.nodes));
+  const [from, to] = [lanes.get(flow.from), lanes.get(flow.to)];
+  /** @param {Lane | undefined} lane @param {Lane | undefined} other @param {number} point */
+  const level = (lane, other, point) => {
+    if (!lane) return (other?.y ?? 0) + stubLength;
+    const slack = Math.max(0, thickness(lane.track.sizes[point] ?? 0) - size) / 2;
+    return lane.y + (other && other.y < lane.y ? -slack : slack);
+  };
+  return [
+    [Math.max(left, x - reach), level(from, to, flow.point - 1), from ? size : 0],
+    [Math.min(right, x + reach), level(to, from, flow.point), to ? size : 0],
+  ];
+}
+
+/** @param {Flow} flow */
+function describe({ type, from, to, nodes }) {
+  const [source, target] = [from, to].map((id) => id || "a group not shown");
+  if (type === "merged") return `${source} merged into ${target}, with ${count(nodes, "member")}`;
+  if (type === "split") return `${target} split off from ${source}, with ${count(nodes, "member")}`;
+  return `${count(nodes, "member")} moved from ${source} to ${target}`;
+}

@@ -1,0 +1,46 @@
+// A comet's matrix: a cell for each source and destination, darker the more
+// slots they were in contact.
+
+import { h } from "../dom.js";
+import { count, shorten } from "../format.js";
+import { explain } from "../parts/tip.js";
+import { to } from "../route.js";
+import { canvas, elementOf } from "./frame.js";
+
+const longestName = 16;
+const letterWidth = 6.4;
+
+/**
+ * The shorter side gives the rows. The other is wrapped like text, so that a
+ * star is a few strips and not one line that runs off the screen.
+ * @param {string[]} sources @param {string[]} destinations
+ * @param {import("../types.js").Contact[]} contacts @param {number} width
+ * @returns {Element[]}
+ */
+export function cometMatrix(sources, destinations, contacts, width) {
+  const flipped = sources.length > destinations.length;
+  const [rows, columns] = flipped ? [destinations, sources] : [sources, destinations];
+  const slots = d3.rollup(contacts, ([contact]) => contact.slots, (contact) => contact.src, (contact) => contact.dst);
+  const shade = d3.scaleLinear([0, d3.max(contacts, (contact) => contact.slots) ?? 1], [0.2, 1]);
+  const [left, top] = [rows, columns].map((names) => 14 + letterWidth * Math.min(longestName, d3.max(names, (name) => name.length) ?? 0));
+  const side = Math.max(15, Math.min(30, Math.floor((width - left) / columns.length)));
+  const perStrip = Math.max(1, Math.floor((width - left) / side));
+
+  return d3.range(0, columns.length, perStrip).map((first) => {
+    const strip = columns.slice(first, first + perStrip);
+    const svg = canvas(width, top + rows.length * side + 10, `Contacts of ${count(rows.length, "row")} with ${count(strip.length, "column")}`);
+    /** @param {string} name */
+    const label = (name) => svg.append("a").attr("href", to("nodes", name)).attr("tabindex", -1).append("text").text(shorten(name, longestName));
+    rows.forEach((name, i) => label(name).attr("class", "name").attr("x", left - 8).attr("y", top + (i + 0.5) * side));
+    strip.forEach((name, j) => label(name).attr("class", "name upright").attr("transform", `translate(${left + (j + 0.5) * side},${top - 6}) rotate(-90)`));
+    for (const [i, j] of d3.cross(d3.range(rows.length), d3.range(strip.length))) {
+      const [src, dst] = flipped ? [strip[j], rows[i]] : [rows[i], strip[j]];
+      const n = slots.get(src)?.get(dst) ?? 0;
+      const cell = svg.append("rect").attr("class", n ? "cell" : "cell empty").attr("fill-opacity", n ? shade(n) : 1)
+        .attr("x", left + j * side + 1).attr("y", top + i * side + 1).attr("width", side - 2).attr("height", side - 2).attr("rx", 2);
+      explain(elementOf(cell), () =>
+        [h("strong", {}, h("bdi", {}, src), " to ", h("bdi", {}, dst)), h("div", {}, n ? `In ${count(n, "slot")}` : "No contact")]);
+    }
+    return elementOf(svg);
+  });
+}

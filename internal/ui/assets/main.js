@@ -1,0 +1,128 @@
+// Shows the view that the address names, and keeps it up with the daemon.
+
+import { api, Refusal } from "./api.js";
+import { byId, fill, h } from "./dom.js";
+import { showHealth } from "./parts/health.js";
+import { focusSearch, setUpSearch } from "./parts/search.js";
+import { isInUse, present, setUpStage } from "./parts/stage.js";
+import { setUpTheme } from "./parts/theme.js";
+import { setUpTimebar, showTime, step } from "./parts/timebar.js";
+import { periodOf } from "./period.js";
+import { currentRoute, to } from "./route.js";
+import { communitiesView } from "./views/communities.js";
+import { communityView } from "./views/community.js";
+import { eventsView } from "./views/events.js";
+import { inputView } from "./views/input.js";
+import { nodeView } from "./views/node.js";
+import { emptyView, failureView, tokenView } from "./views/notices.js";
+import { overview } from "./views/overview.js";
+
+/** @import { Context, Status, View } from "./types.js" */
+
+/** The pause between two looks at the daemon's status. */
+const pollMillis = 1500;
+const sections = { "": "Overview", communities: "Communities", events: "Events", input: "Input" };
+
+let request = new AbortController();
+let timer = 0;
+/** What the view on the page was made from, or "" if it is to be made again. */
+let shown = "";
+
+/**
+ * Returns a route's view, and the slots on its time axis unless the route says
+ * otherwise: 0 for all, and none if it has no axis.
+ * @param {import("./route.js").Route} route
+ * @returns {{view: (context: Context) => Promise<View>, span?: number}}
+ */
+function choose({ section, id }) {
+  if (section === "") return { view: overview, span: 48 };
+  if (section === "communities") return id ? { view: communityView, span: 48 } : { view: communitiesView };
+  if (section === "nodes" && id) return { view: nodeView, span: 0 };
+  if (section === "events") return { view: eventsView };
+  if (section === "input") return { view: inputView };
+  return { view: () => Promise.reject(new Refusal(404, "the page has no view with this address")) };
+}
+
+/**
+ * Asks the daemon how things stand, and goes on asking while the tab is in sight.
+ * @param {boolean} asked  whether the user caused this, and not the timer
+ */
+async function update(asked) {
+  clearTimeout(timer);
+  request.abort();
+  const { signal } = (request = new AbortController());
+  if (asked) shown = "";
+  try {
+    const status = await api(signal).status();
+    showHealth(status);
+    warn(status.input?.problem && `The input cannot be read: ${status.input.problem}`);
+    await render(status, signal, asked);
+  } catch (error) {
+    if (signal.aborted) return;
+    if (error instanceof Refusal && error.status === 401) {
+      warn(undefined);
+      byId("time").hidden = true;
+      return present(tokenView(() => update(true)));
+    }
+    const cause = error instanceof Refusal ? `Halley cannot answer: ${error.message}` : `Halley does not answer (${error})`;
+    warn(`${cause}. What you see may be out of date; the page keeps trying.`);
+  }
+  timer = setTimeout(() => document.hidden || update(false), pollMillis);
+}
+
+/** @param {Status} status @param {AbortSignal} signal @param {boolean} asked */
+async function render(status, signal, asked) {
+  if (!asked && shown && isInUse()) return;
+  const route = currentRoute();
+  const { view, span } = choose(route);
+  const period = periodOf(route.query, status.store, span ?? 0);
+  const empty = status.store.windows === 0;
+  if (empty) byId("time").hidden = true;
+  else showTime(period, status.store, span !== undefined);
+
+  // A view of the past stays as it is, and a live one changes with each window.
+  const basis = JSON.stringify([location.hash, period.at, view === inputView && status.input]);
+  if (basis === shown) return;
+  const next = empty && view !== inputView ? emptyView(status) : await view({ route, period, status, api: api(signal) }).catch(explainRefusal);
+  signal.throwIfAborted();
+  present(next);
+  shown = basis;
+}
+
+/** Returns the view for a request that is wrong in itself. @param {unknown} error */
+function explainRefusal(error) {
+  if (error instanceof Refusal && [400, 404].includes(error.status)) return failureView(error);
+  throw error;
+}
+
+/** @param {string | undefined} text */
+function warn(text) {
+  const banner = byId("trouble");
+  banner.hidden = !text;
+  if (text && banner.textContent !== text) banner.textContent = text;
+}
+
+function navigate() {
+  const { section } = currentRoute();
+  fill(byId("sections"), Object.entries(sections).map(([path, name]) =>
+    h("a", { href: to(path), "aria-current": path === section && "page" }, name)));
+  update(true);
+}
+
+/** @param {KeyboardEvent} event */
+function shortcut(event) {
+  const typing = event.target instanceof Element && event.target.matches("input:not([type=range]), select");
+  const action = { "/": focusSearch, "[": () => step(-1), "]": () => step(1) }[event.key];
+  if (!action || typing || event.metaKey || (event.ctrlKey && !event.altKey)) return; // Ctrl with Alt is AltGr
+  event.preventDefault();
+  action();
+}
+
+setUpTheme();
+setUpStage();
+setUpSearch();
+setUpTimebar();
+addEventListener("keydown", shortcut);
+addEventListener("hashchange", navigate);
+document.addEventListener("visibilitychange", () => document.hidden || document.forms.length > 0 || update(false));
+navigate();

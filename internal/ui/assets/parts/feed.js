@@ -1,0 +1,51 @@
+// Events as sentences, each with its evidence.
+
+import { glyph } from "../charts/marks.js";
+import { h } from "../dom.js";
+import { capital, count, fullTime, shortTime } from "../format.js";
+import { communityLink, enumerate, nodeLink } from "./links.js";
+import { shapes } from "./words.js";
+
+/** @typedef {import("../types.js").LifeEvent} LifeEvent */
+
+/** @param {LifeEvent[]} events */
+export const feed = (events) => h("ol", { class: "feed" }, events.map(item));
+
+/** @param {LifeEvent} event */
+function item(event) {
+  const { summary, since } = event.evidence;
+  const named = event.type === "replaced" ? [] : event.nodes;
+  return h("li", {},
+    glyph(event.type),
+    h("div", {},
+      h("time", { datetime: event.time, title: `${fullTime(event.time)} UTC` }, shortTime(event.time)),
+      h("p", { class: "sentence" }, sentence(event)),
+      summary && h("p", { class: "evidence" }, `${capital(summary)}, since ${shortTime(since)}.`),
+      named.length > 0 && h("p", { class: "evidence" }, enumerate(named.map(nodeLink), event.size))));
+}
+
+/** @param {LifeEvent} event @returns {import("../dom.js").Child} */
+export function sentence(event) {
+  const [from, to] = [event.from, event.to].map((ids) =>
+    enumerate(ids.slice(0, 5).map((id) => communityLink(id, event.time)), ids.length));
+  const kind = capital(event.kind);
+  const size = count(event.size, event.kind === "group" ? "member" : "node");
+  const shape = event.shape ? ` (${shapes[event.shape].short})` : "";
+  switch (event.type) {
+    case "emerged":
+    case "returned":
+      return [`${kind} `, to, `${shape} ${event.type} with ${size}`];
+    case "vanished":
+      return [`${kind} `, from, `${shape} of ${size} vanished`];
+    case "merged":
+      return [`${kind}s `, from, " merged into ", to];
+    case "split":
+      return [`${kind} `, from, " split into ", to];
+    case "migrated":
+      return [`${size} moved from `, from, " to ", to];
+    case "replaced":
+      return [`${kind} `, to, " changed its hub from ", nodeLink(event.nodes[0]), " to ", nodeLink(event.nodes[1])];
+    default:
+      return [`${kind} `, to, ` ${event.type} by ${size}`];
+  }
+}

@@ -1,0 +1,28 @@
+// Links to communities and nodes, and lists of them within a sentence.
+
+import { h } from "../dom.js";
+import { number, shorten } from "../format.js";
+import { to } from "../route.js";
+
+/** @typedef {import("../dom.js").Child} Child */
+
+/** @param {string} id @param {string} [at]  the time to open it at, if not the page's */
+export const communityLink = (id, at) => h("a", { class: "community", href: to("communities", id, at ? { at } : {}) }, id);
+
+/** Keeps an id in right-to-left script from reordering the text around it. @param {string} id */
+export const nodeLink = (id) => h("a", { class: "node", href: to("nodes", id), title: id }, h("bdi", {}, shorten(id, 40)));
+
+/**
+ * Writes "a, b and c", or "a, b and 9 more" if total is larger.
+ * @param {Child[]} items @param {number} [total] @returns {Child}
+ */
+export function enumerate(items, total = items.length) {
+  const all = total > items.length ? [...items, `${number(total - items.length)} more`] : items;
+  return all.map((item, i) => [i === 0 ? "" : i === all.length - 1 ? " and " : ", ", item]);
+}
+
+/** @param {string[] | undefined} labels @returns {Child} */
+export function labelList(labels = []) {
+  const named = labels.filter(Boolean);
+  return named.length > 0 && enumerate(named.slice(0, 3).map((label) => h("bdi", {}, shorten(label, 24))), named.length);
+}

@@ -1,0 +1,84 @@
+// The search box, which suggests nodes by the beginning of their ids.
+
+import { api } from "../api.js";
+import { byId, fill, h } from "../dom.js";
+import { to } from "../route.js";
+
+/** @typedef {{kind: string, id: string, href: string}} Suggestion */
+
+const suggested = 8;
+
+const input = h("input", {
+  type: "search", placeholder: "Find a node or community", "aria-label": "Find a node or community by its id",
+  role: "combobox", "aria-controls": "suggestions", "aria-autocomplete": "list", autocomplete: "off", spellcheck: "false",
+  input: suggest, blur: close, keydown: (event) => press(/** @type {KeyboardEvent} */ (event)),
+});
+// Pressing on the list must not take the focus from the box, which would close it.
+const list = h("ul", { id: "suggestions", role: "listbox", "aria-label": "Suggestions", mousedown: (event) => event.preventDefault() });
+
+/** @type {Suggestion[]} */
+let suggestions = [];
+let selected = -1;
+let request = new AbortController();
+
+export function setUpSearch() {
+  fill(byId("search"), input, h("kbd", { "aria-hidden": "true" }, "/"), list);
+  close();
+}
+
+export const focusSearch = () => input.focus();
+
+/** @param {string} id @returns {Suggestion} */
+const node = (id) => ({ kind: "node", id, href: to("nodes", id) });
+
+/** Returns the community that the text could be the id of. @param {string} id @returns {Suggestion[]} */
+const communities = (id) =>
+  /^[gc]\d+$/.test(id) ? [{ kind: id[0] === "g" ? "group" : "comet", id, href: to("communities", id) }] : [];
+
+async function suggest() {
+  const text = input.value.trim();
+  if (!text) return close();
+  request.abort();
+  request = new AbortController();
+  try {
+    const { nodes } = await api(request.signal).nodes({ prefix: text, limit: suggested });
+    show([...communities(text), ...nodes.map(node)], -1);
+  } catch {
+    // A later key has overtaken this one, or the daemon is away, which the page says already.
+  }
+}
+
+/** @param {Suggestion[]} items @param {number} index */
+function show(items, index) {
+  [suggestions, selected] = [items, index];
+  fill(list, items.map((item, i) =>
+    h("li", { id: `suggestion-${i}`, role: "option", "aria-selected": String(i === index), click: () => open(item) },
+      h("bdi", {}, item.id), h("small", {}, item.kind))));
+  list.hidden = items.length === 0;
+  input.setAttribute("aria-expanded", String(!list.hidden));
+  input.setAttribute("aria-activedescendant", index < 0 ? "" : `suggestion-${index}`);
+}
+
+function close() {
+  request.abort();
+  show([], -1);
+}
+
+/** @param {KeyboardEvent} event */
+function press(event) {
+  const text = input.value.trim();
+  const total = suggestions.length;
+  if (event.key === "ArrowDown" && total) show(suggestions, (selected + 1) % total);
+  else if (event.key === "ArrowUp" && total) show(suggestions, (Math.max(selected, 0) + total - 1) % total);
+  else if (event.key === "Enter" && text) open(suggestions[selected] ?? communities(text)[0] ?? node(text));
+  else if (event.key === "Escape") input.blur();
+  else return;
+  event.preventDefault();
+}
+
+/** @param {Suggestion} suggestion */
+function open(suggestion) {
+  input.value = "";
+  input.blur();
+  location.hash = suggestion.href;
+}

@@ -1,0 +1,68 @@
+// What the API answers, as far as the page reads it. Its OpenAPI file has the rest.
+
+/** @typedef {"group" | "comet"} Kind */
+/** @typedef {"out-star" | "in-star" | "bipartite-core" | "near-clique"} Shape */
+/** @typedef {"burst" | "flickering" | "steady"} Rhythm */
+/** @typedef {"emerged" | "returned" | "vanished" | "merged" | "split" | "migrated" | "grew" | "shrank" | "replaced"} EventType */
+
+/** @typedef {{from: string, to: string, ongoing: boolean}} Interval  the ends of a first and a last window */
+/** @typedef {{cursor: string, more: boolean}} Page */
+
+/** @typedef {{slot_seconds: number, window_seconds: number, hashed_ids: boolean, windows: number, first?: string, last?: string}} Contents */
+/** @typedef {{name: string, lag: number, newest?: string, idle: boolean, stalled: boolean}} Partition */
+/**
+ * @typedef {object} Input
+ * @property {string} [watermark]
+ * @property {string} [last_record]
+ * @property {number} records
+ * @property {Record<string, number>} rejects
+ * @property {number} open_slots
+ * @property {Partition[]} partitions
+ * @property {string} [problem]
+ */
+/** @typedef {{version: string, now?: string, store: Contents, input?: Input}} Status */
+/** @typedef {{source: string, offset: number, reason: string, detail: string, text: string}} Reject */
+
+/**
+ * @typedef {object} LifeEvent
+ * @property {string} id
+ * @property {string} time
+ * @property {EventType} type
+ * @property {Kind} kind
+ * @property {string[]} from
+ * @property {string[]} to
+ * @property {string[]} nodes  the first few
+ * @property {number} size  the number of all its nodes
+ * @property {Shape} [shape]
+ * @property {{since: string, summary: string}} evidence
+ */
+
+/** @typedef {Interval & {id: string, kind: Kind, size: number, peak_size: number, presence?: number, shape?: Shape, rhythm?: Rhythm, labels?: string[], hub?: string}} Summary */
+/** @typedef {{first: string, time: string, windows: number, records: number, groups: number, comets: number}} Point */
+/** @typedef {Summary & {sizes: number[], strengths: number[]}} Track  a size and a strength for each point */
+/** @typedef {{point: number, type: EventType, from: string, to: string, nodes: number}} Flow */
+/** @typedef {{points: Point[], tracks: Track[], other_groups: number, other_comets: number, flows: Flow[]}} Timeline */
+
+/** @typedef {{node: string, weight: number, primary: boolean}} Member */
+/** @typedef {{presence: number, conductance: number, members: Member[]}} Group */
+/** @typedef {{shape: Shape, sources: string[], destinations: string[], slots: string[], density: number, bits_saved: number}} Comet */
+/** @typedef {Summary & {at: string, group?: Group, comet?: Comet, lives: Interval[]}} Community */
+/** @typedef {{src: string, dst: string, slots: number}} Contact */
+/** @typedef {{from?: string, to?: string, nodes: string[], contacts: Contact[], truncated: boolean}} Contacts */
+
+/** @typedef {Interval & {group: string, primary: boolean, weight: number}} Membership */
+/** @typedef {Interval & {comet: string, role: "source" | "destination" | "both", shape: Shape}} Appearance */
+/** @typedef {{node: string, memberships: Membership[], comets: Appearance[], truncated: boolean}} History */
+
+/**
+ * What a view is given.
+ * @typedef {object} Context
+ * @property {import("./route.js").Route} route
+ * @property {import("./period.js").Period} period
+ * @property {Status} status
+ * @property {ReturnType<typeof import("./api.js").api>} api
+ */
+
+/** @typedef {{title: string, content: import("./dom.js").Child}} View */
+
+export {};

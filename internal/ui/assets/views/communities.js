@@ -1,0 +1,32 @@
+// The list of all communities at one time, the largest first.
+
+import { h } from "../dom.js";
+import { fullTime, number, percent, shortTime } from "../format.js";
+import { choices, heading, nothing, pager, table } from "../parts/layout.js";
+import { communityLink, labelList, nodeLink } from "../parts/links.js";
+import { shapes } from "../parts/words.js";
+
+/** @import { Context, Summary, View } from "../types.js" */
+
+const rowsPerPage = 50;
+
+/** @param {Context} context @returns {Promise<View>} */
+export async function communitiesView({ route: { query }, period, api }) {
+  const page = await api.communities({ at: period.at, order: "size", limit: rowsPerPage, kind: query.get("kind"), cursor: query.get("cursor") });
+  return {
+    title: "Communities",
+    content: [
+      heading("Communities", `${number(page.total)} at ${fullTime(period.at)}, the largest first. Presence is a group's share of the newest slot's activity.`),
+      h("section", { class: "card" },
+        choices("kind", [["group", "Groups"], ["comet", "Comets"]]),
+        page.total === 0
+          ? nothing("None at this time. Try another with the time control above.")
+          : table(["Id", "Kind", "Size", "Presence", "Hub", "Labels", "First seen"], page.communities.map(row)),
+        pager(page, period.at)),
+    ],
+  };
+}
+
+/** @param {Summary} community */
+const row = ({ id, shape, size, presence, hub, labels, from }) =>
+  [communityLink(id), shape ? `comet, ${shapes[shape].short}` : "group", number(size), !shape && percent(presence ?? 0), hub && nodeLink(hub), labelList(labels), shortTime(from)];

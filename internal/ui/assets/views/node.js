@@ -1,0 +1,74 @@
+// One node: the groups and comets that it has been in, and its moves.
+
+import { career } from "../charts/career.js";
+import { figure, h } from "../dom.js";
+import { count, fullTime, shorten, shortTime } from "../format.js";
+import { feed } from "../parts/feed.js";
+import { bar, card, columns, footnote, heading, nothing, table } from "../parts/layout.js";
+import { communityLink, enumerate } from "../parts/links.js";
+import { shapes } from "../parts/words.js";
+import { to } from "../route.js";
+
+/** @import { Context, History, View } from "../types.js" */
+/** @typedef {import("../charts/career.js").Stay & {weight?: number}} Stay */
+
+/** The newest so many stays of each kind are shown. */
+const mostStays = 30;
+const eventsInFeed = 7;
+
+/** @param {Context} context @returns {Promise<View>} */
+export async function nodeView({ route: { id }, period, api }) {
+  const range = { from: period.from, to: period.to };
+  const [history, moves, latest] = await Promise.all([
+    api.history(id, { ...range, limit: mostStays }),
+    api.events({ ...range, node: id, type: "migrated,merged,split" }),
+    api.events({ to: period.at, node: id, limit: eventsInFeed }),
+  ]);
+  const stays = staysOf(history);
+  return {
+    title: `Node ${shorten(id, 40)}`,
+    content: [
+      heading(["Node ", h("bdi", {}, id)], [
+        whereabouts(stays, period.at, history.truncated),
+        history.node !== id && [" It is stored as ", h("code", {}, history.node), "."],
+      ]),
+      columns(
+        stays.length === 0
+          ? card("Its groups and comets", "", nothing("It was in none in this stretch of time. Show a longer one."))
+          : [
+            card("Its groups and comets", "A thick bar is its main group, a thin one a further group or a comet.",
+              figure((width) => career(stays, moves.events, period, width)),
+              footnote(history.truncated && `Only the newest ${count(mostStays, "stay")} in groups and in comets are shown. Go back in time for others.`)),
+            card("Stays", "", table(["Community", "As", "First window", "Last window", "Weight"], d3.sort(stays, (stay) => stay.from).reverse().map(row))),
+          ],
+        card("Events that name it", "",
+          latest.events.length > 0 ? feed(latest.events) : nothing("None up to this time."),
+          footnote(h("a", { href: to("events", "", { node: id, at: null }) }, "All its events")))),
+    ],
+  };
+}
+
+/** @param {History} history @returns {Stay[]} */
+function staysOf({ memberships, comets }) {
+  return [
+    ...memberships.map((stay) => ({ ...stay, id: stay.group, role: stay.primary ? "main group" : "further group", style: stay.primary ? "primary" : "further" })),
+    ...comets.map((stay) => ({ ...stay, id: stay.comet, role: `${stay.role === "both" ? "source and destination" : stay.role}, ${shapes[stay.shape].short}`, style: "comet" })),
+  ];
+}
+
+/** @param {Stay[]} stays @param {string} at @param {boolean} truncated */
+function whereabouts(stays, at, truncated) {
+  /** @param {string} style */
+  const among = (style) => stays.filter((stay) => stay.style === style && stay.from <= at && at <= stay.to).map((stay) => communityLink(stay.id));
+  const [primary, further, comets] = ["primary", "further", "comet"].map(among);
+  if (truncated && primary.length === 0) return "Its history is longer than this view shows.";
+  return [
+    `At ${fullTime(at)} it `, primary.length > 0 ? ["belongs to group ", primary] : "has no main group",
+    further.length > 0 && [", is also in ", enumerate(further.slice(0, 5), further.length)],
+    comets.length > 0 && [comets.length > 1 ? ", and takes part in comets " : ", and takes part in comet ", enumerate(comets.slice(0, 5), comets.length)], ".",
+  ];
+}
+
+/** @param {Stay} stay */
+const row = ({ id, role, from, to, ongoing, weight }) =>
+  [communityLink(id, ongoing ? undefined : to), role, shortTime(from), ongoing ? "still there" : shortTime(to), weight !== undefined && bar(weight)];
