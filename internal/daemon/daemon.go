@@ -24,6 +24,7 @@ import (
 	"github.com/halley-project/halley/internal/metrics"
 	"github.com/halley-project/halley/internal/pipeline"
 	"github.com/halley-project/halley/internal/pseudonym"
+	"github.com/halley-project/halley/internal/ui"
 	"github.com/halley-project/halley/snapshot"
 	"github.com/halley-project/halley/window"
 )
@@ -168,6 +169,7 @@ func (d *Daemon) handler(running context.Context) http.Handler {
 	return api.New(api.Options{
 		Store: d.store, HTTP: d.Config.HTTP, Input: live{d.journal, d}, Pseudonym: d.hasher.Name,
 		Metrics: promhttp.HandlerFor(d.registry, promhttp.HandlerOpts{}),
+		Page:    ui.Handler(),
 		Version: d.Version, Log: d.Log,
 		// An outage of Kafka does not count: the history and the page are most wanted then.
 		Ready: func() error {
