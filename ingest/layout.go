@@ -118,7 +118,7 @@ func (d *detector) findHeader(s *sample) (start int, ok bool) {
 			continue
 		}
 		below := s.rows[i+1:]
-		width, count := usualWidth(below)
+		width, _ := usualWidth(below)
 		if len(below) > 0 && header.preset.trailer == nil && !d.heads(s, header, below, width) {
 			continue
 		}
@@ -129,7 +129,8 @@ func (d *detector) findHeader(s *sample) (start int, ok bool) {
 			header = d.bindColumns(slices.Insert(slices.Clone(row.fields), 0, nil))
 		}
 		d.table = table{binding: header, delimiter: s.delimiter(), width: len(header.names), headed: true}
-		if nearlyAll(count, len(below)) { // a last column may have no name
+		wider := func(row [][]byte) bool { return len(row) > len(header.names) && filled(row[len(header.names):]) > 0 }
+		if nearlyAll(countRows(below, wider), len(below)) { // a last column has no name
 			d.table.width = max(d.table.width, width)
 		}
 		return row.end, true

@@ -164,6 +164,9 @@ func (p *parser) header(row [][]byte) *binding {
 	const namesBesideNumbers = 3
 	known := 0
 	for _, field := range row {
+		if len(field) == 0 || field[0] <= '9' && field[len(field)-1]-'0' <= 9 {
+			continue // a number or an address, which spares each message a look-up
+		}
 		p.scratch = appendFolded(p.scratch[:0], field)
 		if _, ok := p.known[string(p.scratch)]; ok {
 			known++
