@@ -36,8 +36,10 @@ func (l *link) layout(ctx context.Context) (layout cluster.Layout, err error) {
 			return layout, err
 		}
 	}
-	if layout, err = l.conn.Layout(ctx); err == nil || errors.Is(err, kafkago.UnknownTopicOrPartition) {
+	if layout, err = l.conn.Layout(ctx); len(layout.Brokers) > 0 {
 		l.known = layout.Brokers
+	}
+	if err == nil || errors.Is(err, kafkago.UnknownTopicOrPartition) {
 		return layout, err
 	}
 	l.close()

@@ -24,6 +24,8 @@ const (
 	// maxAnswer is above the 100 MiB that brokers take in one request, and so
 	// above any batch that they can hold.
 	maxAnswer = 128 << 20
+	// maxKeptAnswer bounds the memory that a connection holds on to for the next answer.
+	maxKeptAnswer = 8 << 20
 	// tlsAlertPrefix starts a TLS record that carries an alert.
 	tlsAlertPrefix = "\x15\x03"
 )
@@ -89,6 +91,9 @@ func (c *Conn) exchange(ctx context.Context, request protocol.Message) error {
 // as kafka-go would allocate whatever some other kind of server seems to announce.
 func (c *Conn) receive() error {
 	const headSize = 8
+	if cap(c.answer) > maxKeptAnswer {
+		c.answer = nil
+	}
 	c.answer = slices.Grow(c.answer[:0], headSize)[:headSize]
 	n, err := io.ReadFull(c.socket, c.answer)
 	if bytes.HasPrefix(c.answer[:n], []byte(tlsAlertPrefix)) {

@@ -7,7 +7,6 @@
 package cluster
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -113,17 +112,19 @@ func newSASL(cfg config.KafkaSASL) (sasl.Mechanism, error) {
 // DialAny connects to one of the configured brokers, or of the others given. It
 // starts at a random one, so that a dead broker does not delay every attempt.
 func (d *Dialer) DialAny(ctx context.Context, others ...string) (*Conn, error) {
-	var first error
+	var failure error
 	for _, addresses := range [][]string{d.seeds, others} {
 		for _, i := range rand.Perm(len(addresses)) {
 			c, err := d.Dial(ctx, addresses[i])
-			if err == nil || errors.Is(err, ErrRefused) {
-				return c, err
+			if err == nil {
+				return c, nil
 			}
-			first = cmp.Or(first, err)
+			if failure == nil || errors.Is(err, ErrRefused) { // a refusal says the most
+				failure = err
+			}
 		}
 	}
-	return nil, first
+	return nil, failure
 }
 
 // Dial connects and logs in to the broker at address.

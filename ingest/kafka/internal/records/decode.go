@@ -83,6 +83,7 @@ func (d *Decoder) Steps(data []byte, from int64, aborted []Transaction) iter.Seq
 	return func(yield func(Step) bool) {
 		slices.SortFunc(aborted, func(a, b Transaction) int { return cmp.Compare(a.FirstOffset, b.FirstOffset) })
 		d.next, d.upcoming, d.aborting = from, aborted, d.aborting[:0]
+		defer d.expander.shrink()
 		for rest := data; len(rest) > atFormat; {
 			size := atLeaderEpoch + int32At(rest, atLength)
 			if size <= atFormat {

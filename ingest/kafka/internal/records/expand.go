@@ -16,6 +16,8 @@ const (
 	// maxExpanded bounds a batch after decompression. A broker takes 1 MiB by
 	// default, and records rarely compress more than twenty times.
 	maxExpanded = 64 << 20
+	// maxKept bounds the memory that each partition holds on to between fetches.
+	maxKept = 8 << 20
 	// maxZstdWindow is what zstd's highest level declares, whatever the size of its input.
 	maxZstdWindow = 128 << 20
 
@@ -35,19 +37,16 @@ type expander struct {
 
 // expand returns the plain form of body, which is valid until the next call.
 func (e *expander) expand(codec compress.Compression, body []byte) (plain []byte, err error) {
-	e.in.Reset(body)
 	e.out.Reset()
 	switch codec {
 	case compress.None:
 		return body, nil
 	case compress.Gzip, compress.Lz4:
-		r := codec.Codec().NewReader(&e.in)
-		defer r.Close()
-		err = e.drain(r)
+		err = e.expandStream(codec.Codec(), body)
 	case compress.Snappy:
 		err = e.expandSnappy(body)
 	case compress.Zstd:
-		err = e.expandZstd()
+		err = e.expandZstd(body)
 	default:
 		return nil, fmt.Errorf("the batch has the unknown compression %d", codec)
 	}
@@ -57,7 +56,17 @@ func (e *expander) expand(codec compress.Compression, body []byte) (plain []byte
 	return e.out.Bytes(), err
 }
 
-func (e *expander) drain(r io.Reader) error {
+// shrink gives up the memory that an unusually large batch took.
+func (e *expander) shrink() {
+	if e.out.Cap() > maxKept {
+		*e = expander{}
+	}
+}
+
+func (e *expander) expandStream(codec compress.Codec, body []byte) error {
+	e.in.Reset(body)
+	r := codec.NewReader(&e.in)
+	defer r.Close()
 	e.limit = io.LimitedReader{R: r, N: maxExpanded + 1}
 	n, err := e.out.ReadFrom(&e.limit)
 	if n > maxExpanded {
@@ -66,19 +75,21 @@ func (e *expander) drain(r io.Reader) error {
 	return err
 }
 
-// expandZstd keeps a decoder of its own, as kafka-go's has no limit on memory.
-func (e *expander) expandZstd() (err error) {
+// expandZstd does without kafka-go's reader, which allocates whatever window a frame claims.
+func (e *expander) expandZstd(body []byte) (err error) {
 	if e.zstd == nil {
-		// With a concurrency of one it starts no goroutine, so it needs no closing.
-		e.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
+		// It starts no goroutine, so it needs no closing.
+		e.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(maxZstdWindow))
 		if err != nil {
 			return err
 		}
 	}
-	if err := e.zstd.Reset(&e.in); err != nil {
-		return err
+	plain, err := e.zstd.DecodeAll(body, e.out.AvailableBuffer())
+	if len(plain) > maxExpanded || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		return ErrTooLarge
 	}
-	return e.drain(e.zstd)
+	e.out = *bytes.NewBuffer(plain)
+	return err
 }
 
 // expandSnappy does without kafka-go's reader, which allocates whatever size a block claims.
