@@ -84,19 +84,21 @@ func (s *survey) slot(windowSlots int) time.Duration {
 	return choices[len(choices)-1]
 }
 
-// partners returns the mean number of distinct partners that a node has in a
-// stretch of the given seconds, if it has any.
+// partners returns how many distinct partners a node typically has in a stretch
+// of the given seconds. A node weighs as much as it has partners, up to a cap, so
+// that neither the many who appear once nor a switchboard decide.
 func (s *survey) partners(seconds int64) float64 {
-	var stretches, partners int
+	var weights, sum int
 	var seen []uint64
 	for i, v := range s.sample {
 		seen = append(seen, v.partner)
 		if next := i + 1; next == len(s.sample) || s.sample[next].node != v.node || s.sample[next].second/seconds != v.second/seconds {
 			slices.Sort(seen)
-			stretches, partners, seen = stretches+1, partners+len(slices.Compact(seen)), seen[:0]
+			partners := min(len(slices.Compact(seen)), 2*enoughPartners)
+			weights, sum, seen = weights+partners, sum+partners*partners, seen[:0]
 		}
 	}
-	return float64(partners) / float64(stretches)
+	return float64(sum) / float64(weights)
 }
 
 // mostlyFilled reports whether most slots with records are followed by another.
