@@ -37,10 +37,7 @@ func newConfigCommand() *cobra.Command {
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The settings are valid: a window of %d slots of %s.\n", cfg.WindowSlots(), cfg.Slot)
 		return err
 	}
-	cmd := &cobra.Command{
-		Use: "config", Short: "Work with settings", Example: example,
-		Args: arguments(0, 0), RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
+	cmd := withSubcommands(&cobra.Command{Use: "config", Short: "Work with settings", Example: example})
 	cmd.AddCommand(check)
 	return cmd
 }

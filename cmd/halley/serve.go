@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -33,6 +34,7 @@ SIGHUP reloads the alert settings. SIGTERM ends it cleanly.`,
 		if err != nil {
 			return err
 		}
+		cfg.Store.Path = cmp.Or(cfg.Store.Path, defaultStoreFile)
 		options := daemon.Options{Config: cfg, Version: version(), Log: newLogger(cmd.ErrOrStderr(), cfg.Log)}
 		return runDaemon(cmd.Context(), options, loader, func(*daemon.Daemon) {})
 	}

@@ -29,16 +29,13 @@ import (
 	"github.com/halley-project/halley/window"
 )
 
-const (
-	defaultStore = "halley.db"
-	// postPatience is how long a post waits for a busy daemon. A sender is
-	// better served by a short wait than by a refusal.
-	postPatience = 10 * time.Second
-)
+// postPatience is how long a post waits for a busy daemon. A sender is better
+// served by a short wait than by a refusal.
+const postPatience = 10 * time.Second
 
 // Options say what a Daemon runs.
 type Options struct {
-	Config config.Config
+	Config config.Config // must name a store
 	// Source, if set, is run as one more source of records.
 	Source  func(context.Context, ingest.Sink) error
 	Version string
@@ -65,7 +62,6 @@ type Daemon struct {
 // Open binds the address, opens the store and restores every stage from it. It
 // starts nothing. The Daemon must be closed.
 func Open(o Options) (_ *Daemon, err error) {
-	o.Config.Store.Path = cmp.Or(o.Config.Store.Path, defaultStore)
 	o.Config.Slot = config.Duration(o.Config.SlotLength())
 	if err := o.Config.Validate(); err != nil {
 		return nil, err

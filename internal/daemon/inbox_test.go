@@ -1,0 +1,115 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/ingest"
+	"github.com/halley-project/halley/internal/api"
+	"github.com/halley-project/halley/internal/pipeline"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// opened returns a daemon that does not run, so that the test is its detector.
+func opened(t *testing.T, change func(*config.Config)) *Daemon {
+	t.Helper()
+	c := config.Default()
+	c.Store.Path, c.HTTP.Listen = filepath.Join(t.TempDir(), "halley.db"), "127.0.0.1:0"
+	change(&c)
+	d, err := Open(Options{Config: c, Log: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = d.Close() })
+	return d
+}
+
+// batchAt returns one record in the middle of an hour.
+func batchAt(partition string, hour int64) *ingest.Batch {
+	at := time.Duration(hour)*time.Hour + 30*time.Minute
+	return &ingest.Batch{
+		Source: partition, Next: hour + 1, Lag: 1,
+		Records: []ingest.Record{{Src: []byte("a"), Dst: []byte("b"), Time: int64(at), Offset: hour}},
+	}
+}
+
+func postAt(ctx context.Context, d *Daemon, hour int) error {
+	_, err := d.journal.Accept(ctx, strings.NewReader(fmt.Sprintf("a b %d\n", hour*3600+1800)), "")
+	return err
+}
+
+func TestASlowDetectorSlowsTheReaderAndLosesNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := opened(t, func(*config.Config) {})
+		var put atomic.Int64
+		go func() {
+			for d.inbox.Put(t.Context(), batchAt("calls/0", put.Load())) == nil {
+				put.Add(1)
+			}
+		}()
+		slots := make(chan pipeline.Slot)
+		go d.inbox.feed(t.Context(), slots)
+		for taken := range int64(20) {
+			synctest.Wait()
+			if lead := put.Load() - taken; lead > maxWaiting+2 {
+				t.Fatalf("the reader is %d slots ahead", lead)
+			}
+			if slot := <-slots; slot.Draft.Records() != 1 || slot.Positions[0].Resume != taken+1 {
+				t.Fatalf("slot %d has %d records and resumes at %v", taken, slot.Draft.Records(), slot.Positions)
+			}
+		}
+	})
+}
+
+func TestAPostWaitsForABusyDetectorAndIsThenRefused(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d, hour := opened(t, func(*config.Config) {}), 0
+		for ; hour < maxWaiting+2; hour++ {
+			if err := postAt(t.Context(), d, hour); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if err := postAt(t.Context(), d, hour); !errors.Is(err, api.ErrBusy) {
+			t.Fatalf("got %v, want %v", err, api.ErrBusy)
+		}
+		waited := make(chan error)
+		go func() { waited <- postAt(t.Context(), d, hour) }()
+		synctest.Wait()
+		go d.inbox.feed(t.Context(), make(chan pipeline.Slot))
+		if err := <-waited; err != nil {
+			t.Fatal(err)
+		}
+		if status, _ := d.inbox.status(); status.Records != int64(hour+1) {
+			t.Errorf("%d records, want %d: the refused post must add nothing", status.Records, hour+1)
+		}
+	})
+}
+
+func TestPostsDoNotCloseSlotsBeforeKafkaIsHeardFrom(t *testing.T) {
+	d := opened(t, func(c *config.Config) { c.Kafka.Brokers, c.Kafka.Topic = []string{"127.0.0.1:1"}, "calls" })
+	for hour := range 2 {
+		if err := postAt(t.Context(), d, hour); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if _, waiting := d.inbox.status(); len(waiting) != 0 {
+		t.Fatal("a slot closed while Kafka may hold its records")
+	}
+	d.inbox.add(batchAt("calls/0", 0))
+	d.inbox.add(batchAt("calls/0", 1))
+	if _, waiting := d.inbox.status(); len(waiting) != 1 || waiting[0] != 2 {
+		t.Errorf("the closed slots have %v records, want one slot with both sources'", waiting)
+	}
+}

@@ -1,0 +1,53 @@
+package replay
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/halley-project/halley/ingest"
+)
+
+func TestSurveyFollowsTheRateOfContacts(t *testing.T) {
+	for name, test := range map[string]struct {
+		nodes      int
+		every      time.Duration // a node places a call
+		resolution time.Duration // of the times
+		hub        bool
+		want       time.Duration
+	}{
+		"busy":               {nodes: 200, every: time.Minute, resolution: time.Second, want: time.Minute},
+		"hourly":             {nodes: 200, every: time.Hour, resolution: time.Second, want: time.Hour},
+		"daily":              {nodes: 200, every: day, resolution: time.Second, want: day},
+		"dates only":         {nodes: 200, every: time.Hour, resolution: day, want: day},
+		"with a switchboard": {nodes: 200, every: time.Hour, resolution: time.Second, hub: true, want: time.Hour},
+		"more than is kept":  {nodes: 4000, every: time.Hour, resolution: time.Second, want: time.Hour},
+	} {
+		t.Run(name, func(t *testing.T) {
+			var s survey
+			rng := rand.New(rand.NewPCG(1, 2))
+			for i := range 100 * test.nodes {
+				at := (test.every * time.Duration(i) / time.Duration(test.nodes)).Truncate(test.resolution)
+				src, dst := fmt.Append(nil, rng.IntN(test.nodes)), fmt.Append(nil, rng.IntN(test.nodes))
+				s.add(&ingest.Batch{Records: []ingest.Record{{Src: src, Dst: dst, Time: int64(at)}}})
+				if test.hub {
+					s.add(&ingest.Batch{Records: []ingest.Record{{Src: src, Dst: []byte("hub"), Time: int64(at)}}})
+				}
+			}
+			if got := s.slot(12); got != test.want || len(s.sample) > maxSample {
+				t.Errorf("chose %s from %d sightings, want %s", got, len(s.sample), test.want)
+			}
+		})
+	}
+}
+
+func TestSlotWithinDividesTheWindow(t *testing.T) {
+	for window, want := range map[time.Duration]time.Duration{
+		day: time.Hour, 7 * day: 6 * time.Hour, 90 * time.Minute: 5 * time.Minute, 5 * time.Second: time.Second,
+	} {
+		if got := slotWithin(window, 12); got != want {
+			t.Errorf("a window of %s gets slots of %s, want %s", window, got, want)
+		}
+	}
+}
