@@ -21,7 +21,7 @@ const fusions = 6
 // cluster divides the pool by Leiden's method. That knows nothing of the network
 // around the pool, and would cut up a lone group, so the parts that mix as one
 // are fused again.
-func (p *pool) cluster(seed uint64) (parts []int32, clusters []cluster) {
+func (p *pool) cluster(o leiden.Options) (parts []int32, clusters []cluster, resolution float64) {
 	var linked []int32
 	for v := range int32(len(p.nodes)) {
 		if len(p.graph.Neighbours(v)) > 0 {
@@ -32,7 +32,7 @@ func (p *pool) cluster(seed uint64) (parts []int32, clusters []cluster) {
 	if 2*len(linked) < len(p.nodes) {
 		g = g.Subgraph(linked)
 	}
-	found := leiden.Partition(g, leiden.Options{Seed: seed})
+	found := leiden.Partition(g, o)
 	parts = slices.Repeat([]int32{None}, len(p.nodes))
 	for i, v := range linked {
 		if g == p.graph {
@@ -45,7 +45,7 @@ func (p *pool) cluster(seed uint64) (parts []int32, clusters []cluster) {
 			break
 		}
 	}
-	return parts, p.collect(parts, found.Count)
+	return parts, p.collect(parts, found.Count), found.Resolution
 }
 
 // collect returns the clusters that parts describes.
@@ -115,17 +115,22 @@ func (p *pool) division(a, b cluster, cross float64) division {
 	return division{[2]traffic{side(a), side(b)}, cross}
 }
 
-// leastBackground is the share of all traffic that is taken to go anywhere,
-// however closed the groups are.
-const leastBackground = 0.02
+const (
+	// leastBackground is the share of all traffic that is taken to go anywhere,
+	// however closed the groups are.
+	leastBackground = 0.02
+	// closeKnit is the product of density and cohesion at which a cluster is
+	// surely more than the nodes that no group wants.
+	closeKnit = 0.2
+)
 
 // traffic returns c's pairs among those that could have been its by chance.
 // These are the ones that no group explains, or else all free nodes would be a
-// group for not being members. But the denser c is, the less it can be that.
+// group for not being members. But the closer knit c is, the less it can be that.
 func (p *pool) traffic(c cluster) traffic {
 	n := float64(len(c.nodes))
-	density := ratio(2*c.pairs, n*(n-1))
-	others := max(p.background-c.volume, max(density, leastBackground)*(p.volume-c.volume))
+	knit := ratio(2*c.pairs, n*(n-1)) * ratio(2*c.pairs, c.volume) / closeKnit
+	others := max(p.background-c.volume, min(max(knit, leastBackground), 1)*(p.volume-c.volume))
 	return traffic{c.pairs, c.volume - 2*c.pairs, (c.volume + others) / 2}
 }
 

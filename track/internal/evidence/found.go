@@ -2,9 +2,12 @@ package evidence
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/halley-project/halley/detect/leiden"
 )
 
 const (
@@ -65,13 +68,9 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 	if p.graph.Edges() == 0 {
 		return nil
 	}
-	parts, clusters := p.cluster(m.options.Seed + uint64(m.step))
-	var proven []cluster
-	for _, c := range clusters {
-		if c = m.trim(p, parts, c); m.proves(p, c) >= 1 {
-			c.twoSided = twoSided(p.graph.Subgraph(c.nodes))
-			proven = append(proven, c)
-		}
+	proven, resolution := m.propose(p, 0)
+	if len(proven) == 0 && resolution > 1 && resolution < overfitted {
+		proven, _ = m.propose(p, 1)
 	}
 	if !m.twoSidedNetwork(p, proven, depth) {
 		proven = slices.DeleteFunc(proven, func(c cluster) bool { return c.twoSided })
@@ -95,7 +94,52 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 		m.groups[g].twoSided, m.groups[g].sure = c.twoSided, sure || poaches
 		founded = append(founded, g)
 	}
-	return founded
+	// What looks like a new group may be a crowd that has joined an old one.
+	for _, g := range founded {
+		if m.groups[g].alive {
+			if h := m.closest(g); h != None {
+				m.tryMerge(g, h)
+			}
+		}
+	}
+	return slices.DeleteFunc(founded, func(g int32) bool { return !m.groups[g].alive })
+}
+
+// overfitted is the resolution below which a fit that proves nothing may have
+// cut a few large, loose groups to shreds.
+const overfitted = 4
+
+// propose clusters the pool at a resolution, or at the fitted one if that is
+// zero. It returns the clusters that are groups, and the resolution.
+func (m *Model) propose(p *pool, resolution float64) (proven []cluster, used float64) {
+	parts, clusters, used := p.cluster(leiden.Options{Seed: m.options.Seed + uint64(m.step), Resolution: resolution})
+	for _, c := range clusters {
+		if c = m.trim(p, parts, c); m.proves(p, c) >= 1 {
+			c.twoSided = twoSided(p.graph.Subgraph(c.nodes))
+			proven = append(proven, c)
+		}
+	}
+	return proven, used
+}
+
+// closest returns the group with which g mixes most in the newest slot, if that
+// speaks for their being one.
+func (m *Model) closest(g int32) int32 {
+	cross := map[int32]float64{}
+	for _, v := range m.members(g) {
+		for _, u := range m.slots[0].Neighbours(v) {
+			if h := m.home[u]; h != g && h != None {
+				cross[h]++
+			}
+		}
+	}
+	best, most := None, 0.0
+	for _, h := range slices.Sorted(maps.Keys(cross)) {
+		if evidence := m.forOneNow(g, h, cross[h]); evidence > most {
+			best, most = h, evidence
+		}
+	}
+	return best
 }
 
 // trim takes the nodes out of c that fit it worse than they fit where they are.

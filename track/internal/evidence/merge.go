@@ -135,7 +135,7 @@ func (m *Model) tryMerge(g, h int32) {
 	}
 	switch margin := againstMoves(p, s, depth, d.background()); {
 	case margin < 0:
-	case !guess && (margin < clearMerge/m.options.Sensitivity || evidence < m.groupThreshold()):
+	case !guess && (margin < clearMerge/m.options.Sensitivity || evidence < m.groupThreshold() || depth < m.lasting()):
 		m.groups[g].entangled, m.groups[h].entangled = true, true
 	default:
 		m.merge(g, h, depth, d, before)

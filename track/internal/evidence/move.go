@@ -96,19 +96,31 @@ func (m *Model) move(v int32, to verdict) {
 
 // Limits are the evidence that the moves of nodes need in one step.
 type limits struct {
-	entry    float64 // to guess at a group
+	entry    float64 // to prefer a group to none
+	guess    float64 // likewise, for a node without a firm place
+	partners float64 // that such a guess needs
 	newcomer float64 // for a node without a past to join a known group
 	change   float64 // to overturn a firm place
 	spread   float64
 }
 
 func (m *Model) limits() limits {
-	return limits{
+	l := limits{
+		guess: m.choice() + 1, partners: 2,
 		entry:    m.choice() + 1,
 		newcomer: (m.choice() + nodeMargin) / m.options.Sensitivity,
 		change:   m.nodeThreshold(),
 		spread:   m.spread.nodes.factor(),
 	}
+	if m.baseline {
+		members := 0
+		for i := range m.groups {
+			members += m.groups[i].size
+		}
+		share := float64(members) / float64(len(m.home)+1)
+		l.guess, l.partners = max(0, m.choice()+min(1, math.Log((1-share)/share))), 1
+	}
+	return l
 }
 
 // weigh decides on one suspect. It changes nothing but w.
@@ -210,13 +222,16 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 	}
 	for _, g := range p.touched {
 		t, o := p.ties[g], m.groups[g].odds
-		score, entry, partners := o.score(t.contacts, p.total), limits.entry, 2.0
+		score, entry, partners := o.score(t.contacts, p.total), limits.guess, limits.partners
 		news := p.home == None && !m.young(g)
 		if news {
 			entry, partners = limits.newcomer, leastPartners
 			if m.nodes[v].total > int32(p.total)+firmFree {
 				entry = limits.change // it has long been free
 			}
+		}
+		if t.partners == 1 {
+			score = o.score(1, 1+p.total-t.contacts)
 		}
 		if t.partners >= partners && score > max(bar, entry) && m.admits(g, p.home) {
 			bar = score

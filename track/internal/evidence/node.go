@@ -1,7 +1,5 @@
 package evidence
 
-import "math"
-
 // A node is what is known of one node, beside its home.
 type node struct {
 	// since is the first step whose contacts speak of its present home. Earlier
@@ -187,7 +185,9 @@ func (m *Model) miss(v int32) {
 		return
 	}
 	if float64(n.missed) >= longSilence*m.spread.nodes.factor() || int(n.silent) >= longestSilence*m.span() {
-		m.journal.shift(v, m.home[v], None, Proof{Since: n.silentFrom, Expected: math.Round(float64(n.missed))})
+		if m.firm(v) {
+			m.journal.shift(v, m.home[v], None, Proof{Since: n.silentFrom, Expected: float64(n.missed)})
+		}
 		m.place(v, None)
 		*n = node{since: m.step}
 	}

@@ -84,18 +84,33 @@ func promising(p *patch, s sides) bool {
 	return ones > 1 && ones < len(s)-1 && whole.forTwo() > nearly*namingCost(float64(ones), float64(len(s)))
 }
 
-// weighSplit finds when the sides parted, polishes them on the slots since, and
-// returns them if they have stayed apart beyond doubt.
+// weighSplit finds when the sides parted, and returns them if they have stayed
+// apart beyond doubt. A provisional group is also split if it never was one.
 func (m *Model) weighSplit(p *patch, s sides, bar float64) fissure {
 	var depth int
 	for range 2 {
 		depth = strongest(p.divide(s), division.forTwo)
 		polish(p.graph(depth), s, 0)
 	}
-	g, suffixes := p.graph(depth), p.divide(s)
-	d, a, b := suffixes[depth-1], shapeOf(g, s, 0), shapeOf(g, s, 1)
-	spread := max(m.spread.groups.factor(), (a.burstiness*a.pairs+b.burstiness*b.pairs)/(a.pairs+b.pairs+1))
-	evidence := d.forTwo()/spread - namingCost(a.nodes, a.nodes+b.nodes)
+	if f := p.fissure(s, depth, bar, m.spread.groups.factor()); f.sides != nil && depth >= m.lasting() {
+		return f
+	}
+	if !m.provisional(p.groups[0]) {
+		return fissure{}
+	}
+	depth = len(p.layers)
+	polish(p.graph(depth), s, 0)
+	return p.fissure(s, depth, bar, 1)
+}
+
+// fissure returns the split of p into the given sides, if its newest depth slots
+// support it. The evidence must stand against two kinds of chance: that the best
+// of all divisions looks good, and that groups come apart for a while.
+func (p *patch) fissure(s sides, depth int, bar, spread float64) fissure {
+	g := p.graph(depth)
+	d, a, b := p.divide(s)[depth-1], shapeOf(g, s, 0), shapeOf(g, s, 1)
+	burstiness := max(1, ratio(a.burstiness*a.pairs+b.burstiness*b.pairs, a.pairs+b.pairs))
+	evidence := min(d.forTwo()/burstiness-namingCost(a.nodes, a.nodes+b.nodes), d.forTwo()/spread)
 	whole := func(side shape) bool { return side.nodes >= smallest && side.pairs > side.nodes }
 	if evidence < bar || !whole(a) || !whole(b) || d.mixing() >= d.breakEven() {
 		return fissure{}

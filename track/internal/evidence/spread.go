@@ -39,6 +39,13 @@ func (d *dispersion) fold(keep float64, slot dispersion) {
 	d.sum, d.count = keep*d.sum+slot.sum, keep*d.count+slot.count
 }
 
+// lasting returns the number of slots that a merge or a split must have lasted.
+// Where groups vary far more than chance allows, they do so for several slots
+// on end: a class is halved for a morning, and two share a lunch.
+func (m *Model) lasting() int {
+	return max(1, min(int(m.spread.groups.factor()+0.5), m.options.Window/4))
+}
+
 // shortestMemory is the number of slots that running estimates span at least,
 // however short the window.
 const shortestMemory = 24
