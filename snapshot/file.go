@@ -7,8 +7,6 @@ import (
 	"math/bits"
 	"os"
 	"runtime"
-	"runtime/debug"
-	"strings"
 	"syscall"
 	"time"
 
@@ -16,15 +14,8 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 )
 
-const (
-	// lockWait covers a process that is just ending. Left alone, bbolt would
-	// wait for ever.
-	lockWait = 500 * time.Millisecond
-
-	// The file grows by an eighth at a time, within these bounds. bbolt's own
-	// step would make the smallest store 16 MiB long.
-	minGrowth, maxGrowth = 32 << 10, 16 << 20
-)
+// lockWait covers a process that is just ending. Left alone, bbolt would wait for ever.
+const lockWait = 500 * time.Millisecond
 
 // reservation returns the address space that a writer maps at the start. bbolt
 // must wait for every reader before it maps more, so a large reservation keeps a
@@ -71,7 +62,7 @@ func (s *Store) attach(o bbolt.Options, first func() error) (err error) {
 		return s.explain(err)
 	}
 	if err = first(); err != nil {
-		s.db.Close()
+		s.Close()
 	}
 	return err
 }
@@ -131,75 +122,4 @@ func (s *Store) prepare() error {
 		s.checkSettings(t)
 		s.head = t.loadHead()
 	})
-}
-
-// view runs read on one consistent state of the store. Nothing that it takes
-// from the file may outlive it, and it must not wait for anything.
-func (s *Store) view(read func(*txn)) error {
-	return s.explain(guard(func() error {
-		return s.db.View(func(tx *bbolt.Tx) error { return run(tx, read) })
-	}))
-}
-
-// update runs write as one transaction, which is on disk if the result is nil
-// and has changed nothing otherwise.
-func (s *Store) update(write func(*txn)) error {
-	return s.explain(guard(func() error {
-		return s.db.Update(func(tx *bbolt.Tx) error {
-			s.db.AllocSize = int(min(max(tx.Size()/8, minGrowth), maxGrowth))
-			return run(tx, write)
-		})
-	}))
-}
-
-func run(tx *bbolt.Tx, f func(*txn)) error {
-	t := txn{tx: tx}
-	f(&t)
-	return t.err
-}
-
-// guard turns the ways in which bbolt meets a damaged file, a panic or a fault
-// in mapped memory, into an error.
-func guard(f func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = damage("a page cannot be read: %v", cause)
-		}
-	}()
-	return f()
-}
-
-func damage(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
-}
-
-// explain adds the file's name to err, and what to do about it.
-func (s *Store) explain(err error) error {
-	advice := ""
-	switch {
-	case err == nil || errors.Is(err, ErrNotFound) || errors.Is(err, ErrCursor):
-		return err
-	case errors.Is(err, bolterrors.ErrTimeout):
-		err, advice = ErrLocked, "; stop that process, or name another file"
-	case isFull(err):
-		err, advice = fmt.Errorf("%w (%w)", ErrFull, err), "; what was stored before is safe: make room, then start again"
-	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrChecksum),
-		errors.Is(err, bolterrors.ErrVersionMismatch), strings.HasPrefix(err.Error(), "file size too small"):
-		err, advice = fmt.Errorf("%w, or not a store at all", ErrDamaged), "; check the name, or restore a backup"
-	case errors.Is(err, ErrDamaged):
-		advice = "; restore a backup, or move the file away to start afresh"
-	}
-	return &fs.PathError{Op: "store", Path: s.path, Err: fmt.Errorf("%w%s", err, advice)}
-}
-
-// isFull reports whether err comes from a full disk, a quota or a limit on the
-// file's size. It goes by the text, as bbolt does not wrap all of them.
-func isFull(err error) bool {
-	for _, cause := range []error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
-		if strings.HasSuffix(err.Error(), cause.Error()) {
-			return true
-		}
-	}
-	return false
 }

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -51,6 +52,10 @@ type Store struct {
 	path    string
 	options Options // with the file's own Slot, WindowSlots and KeyID
 
+	// These are set by damage: the first when a write meets any, the second when
+	// bbolt panics as a transaction begins, and so keeps its locks for good.
+	unwritable, wedged atomic.Pointer[error]
+
 	// Lock order: committing, bbolt's locks, signalling.
 	committing sync.Mutex
 	head       head
@@ -70,7 +75,12 @@ func Open(path string, o Options) (*Store, error) {
 }
 
 // Close waits for the calls in progress and releases the file.
-func (s *Store) Close() error { return s.db.Close() }
+func (s *Store) Close() error {
+	if err := s.wedged.Load(); err != nil {
+		return s.explain(*err)
+	}
+	return s.db.Close()
+}
 
 // Changed returns a channel that is closed by the next Commit. To
 // miss nothing, take the channel before reading.
