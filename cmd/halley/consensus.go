@@ -77,9 +77,6 @@ func (f *consensusFlags) fillPool(reader static.CoverReader, paths []string) err
 		if err != nil {
 			return err
 		}
-		if len(covers) == 1 && len(covers[0].Communities) == 0 {
-			reader.Log.Warn("found no community", "file", covers[0].Source)
-		}
 		f.pool.Covers = append(f.pool.Covers, covers...)
 		f.pool.Weights = append(f.pool.Weights, slices.Repeat(f.weights[i:i+1], len(covers))...)
 	}

@@ -64,12 +64,16 @@ func (r CoverReader) parse(name string, source io.Reader) ([]NamedCover, error) 
 	if err != nil {
 		return nil, err
 	}
-	if bytes.HasPrefix(bytes.TrimSpace(content), []byte("{")) || bytes.HasPrefix(bytes.TrimSpace(content), []byte("[")) {
+	if start := bytes.TrimSpace(content); len(start) > 0 && (start[0] == '{' || start[0] == '[') {
 		return r.parseJSON(name, content)
 	}
-	communities, layout, err := parseText(string(content), r.Layout)
+	rows, err := splitRows(string(content))
 	if err != nil {
 		return nil, err
+	}
+	communities, layout := r.Layout.communities(rows)
+	if len(communities) == 0 {
+		r.Log.Warn("found no community", "file", name)
 	}
 	if layout == Memberships && r.Layout == AnyLayout {
 		r.Log.Info("read each line as a node and its communities; --layout communities overrides that", "file", name)
@@ -146,10 +150,14 @@ func (r CoverReader) parseJSON(name string, content []byte) ([]NamedCover, error
 		} else if err = values.Decode(&c); err == nil && c.Groups == nil && c.Communities == nil {
 			err = errors.New("found no groups")
 		}
+		communities := slices.DeleteFunc(c.members(r.Primary), func(members []track.Member) bool { return len(members) == 0 })
+		if err == nil && slices.ContainsFunc(slices.Concat(communities...), func(m track.Member) bool { return m.Node == "" }) {
+			err = errors.New("a node has no name")
+		}
 		if err != nil {
 			return nil, fmt.Errorf("JSON value %d: %w; %s", len(covers)+1, err, expected)
 		}
-		covers = append(covers, NamedCover{Source: name, End: c.End.UTC(), Communities: c.members(r.Primary)})
+		covers = append(covers, NamedCover{Source: name, End: c.End.UTC(), Communities: communities})
 	}
 }
 

@@ -5,33 +5,23 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"slices"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 )
 
-// A Layout says what a line of a cover file holds.
-type Layout string
-
-// The layouts.
-const (
-	AnyLayout   Layout = "auto"
-	Communities Layout = "communities" // the members of one community
-	Memberships Layout = "memberships" // a node, then the names of its communities
-)
-
-func isSeparator(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) }
-
 // writeCommunity writes one line, with quotes where a name would not survive
 // being read back, or could steer a terminal.
 func writeCommunity(out *bufio.Writer, nodes []string) {
+	special := func(r rune) bool {
+		return r == ',' || r == ';' || r == '"' || unicode.IsSpace(r) || !unicode.IsGraphic(r)
+	}
 	for i, node := range nodes {
 		if i > 0 {
 			_ = out.WriteByte(' ')
 		}
-		special := func(r rune) bool { return isSeparator(r) || !unicode.IsGraphic(r) }
-		if node == "" || strings.ContainsFunc(node, special) || strings.ContainsAny(node[:1], `"#%{[`) {
+		if isComment(node) || node[0] == '{' || node[0] == '[' || strings.ContainsFunc(node, special) {
 			node = strconv.QuoteToGraphic(node)
 		}
 		_, _ = out.WriteString(node)
@@ -39,116 +29,100 @@ func writeCommunity(out *bufio.Writer, nodes []string) {
 	_ = out.WriteByte('\n')
 }
 
-// parseText returns the communities of a cover file, and the layout that it found.
-func parseText(text string, layout Layout) ([][]string, Layout, error) {
-	var rows [][]string
-	for number, line := range dataLines(text) {
-		row, err := splitNames(line)
-		if err != nil {
-			return nil, layout, fmt.Errorf("line %d: %w", number, err)
-		}
-		if len(row) > 0 {
-			rows = append(rows, row)
-		}
-	}
-	if layout == Communities || layout == AnyLayout && !looksLikeMemberships(rows) {
-		return rows, Communities, nil
-	}
-	return gather(rows), Memberships, nil
-}
-
-// dataLines yields the trimmed lines that are neither blank nor comments, with their numbers.
+// dataLines yields the lines that are neither blank nor comments, with their numbers.
 func dataLines(text string) iter.Seq2[int, string] {
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	return func(yield func(int, string) bool) {
 		number := 0
-		for line := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)) {
-			number++
-			if line = strings.TrimSpace(line); line == "" || line[0] == '#' || line[0] == '%' || isSeparatorHint(line) {
-				continue
-			}
-			if !yield(number, line) {
+		for line := range strings.SplitSeq(text, "\n") {
+			if number++; !isComment(strings.TrimSpace(line)) && !yield(number, line) {
 				return
 			}
 		}
 	}
 }
 
-// isSeparatorHint recognises the line that tells a spreadsheet the separator.
-func isSeparatorHint(line string) bool {
-	return strings.HasPrefix(line, "sep=") && len(line) <= len("sep=,")
+// isComment also takes a Markdown fence for one, and the line that tells a
+// spreadsheet the delimiter.
+func isComment(line string) bool {
+	return line == "" || line[0] == '#' || line[0] == '%' || strings.HasPrefix(line, "```") ||
+		strings.HasPrefix(line, "sep=") && len(line) <= len("sep=,")
 }
 
-func splitNames(line string) ([]string, error) {
-	var names []string
-	for {
-		if line = strings.TrimLeftFunc(line, isSeparator); line == "" {
-			return names, nil
+// splitRows returns the cells of each line. Some may be empty.
+func splitRows(text string) ([][]string, error) {
+	delimiter := findDelimiter(text)
+	var rows [][]string
+	for number, line := range dataLines(text) {
+		row, err := splitCells(line, delimiter)
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", number, err)
 		}
-		end := strings.IndexFunc(line, isSeparator)
-		if end < 0 {
-			end = len(line)
+		rows = append(rows, row)
+	}
+	return rows, nil
+}
+
+// findDelimiter returns the tab, semicolon or comma that at least half of the
+// lines have, so that names may hold spaces. Failing that, any white space
+// delimits, as it does among numbers.
+func findDelimiter(text string) func(rune) bool {
+	const delimiters = "\t;,"
+	quoted := regexp.MustCompile(`"(\\.|[^"\\])*"`)
+	var counts [len(delimiters)]int
+	lines, numbers := 0, true
+	for _, line := range dataLines(text) {
+		lines++
+		if line = strings.TrimSpace(line); strings.Contains(line, `"`) {
+			line = quoted.ReplaceAllLiteralString(line, "x")
 		}
-		name := line[:end]
+		numbers = numbers && strings.Trim(line, "0123456789 \t") == ""
+		for i, d := range delimiters {
+			if strings.ContainsRune(line, d) {
+				counts[i]++
+			}
+		}
+	}
+	for i, d := range delimiters {
+		if 2*counts[i] >= lines && !numbers {
+			return func(r rune) bool { return r == d }
+		}
+	}
+	return unicode.IsSpace
+}
+
+func splitCells(line string, delimits func(rune) bool) (cells []string, err error) {
+	padding := func(r rune) bool { return unicode.IsSpace(r) && (delimits(' ') || !delimits(r)) }
+	for line = strings.TrimFunc(line, padding); line != ""; line = strings.TrimLeftFunc(line, padding) {
+		quoted := ""
 		if line[0] == '"' {
-			quoted, err := strconv.QuotedPrefix(line)
-			if end = len(quoted); err != nil || end < len(line) && strings.IndexFunc(line[end:], isSeparator) != 0 {
-				return nil, errors.New(`a quoted name does not end well; write a quote in it as \" and a backslash as \\`)
+			if quoted, err = strconv.QuotedPrefix(line); err != nil {
+				return nil, errBadQuote
 			}
-			name, _ = strconv.Unquote(quoted) // QuotedPrefix has checked it
-		} else if strings.ContainsFunc(name, unicode.IsControl) {
-			return nil, errors.New("found a control character; a cover file is text, with one community a line")
 		}
-		if line = line[end:]; name != "" {
-			names = append(names, name)
+		cell, rest := cutFunc(line[len(quoted):], delimits)
+		cell, line = strings.TrimSpace(cell), rest
+		switch {
+		case quoted != "" && cell != "":
+			return nil, errBadQuote
+		case quoted != "":
+			cell, _ = strconv.Unquote(quoted) // QuotedPrefix has checked it
+		case strings.ContainsFunc(cell, unicode.IsControl):
+			return nil, errors.New("found a control character or a stray tab; a cover file is text, with one community a line")
 		}
+		cells = append(cells, cell)
 	}
+	return cells, nil
 }
 
-// looksLikeMemberships reports whether the names after each line's first are so
-// few that they must be those of communities. In a list of communities they
-// outnumber the lines.
-func looksLikeMemberships(rows [][]string) bool {
-	const fewestRows = 4
-	if len(rows) > 0 && isHeader(rows[0]) {
-		return true
-	}
-	firsts, others := map[string]bool{}, map[string]bool{}
-	for _, row := range rows {
-		firsts[row[0]] = true
-		for _, name := range row[1:] {
-			others[name] = true
-		}
-		if len(row) < 2 || 2*len(others) > len(rows) {
-			return false
-		}
-	}
-	return len(rows) >= fewestRows && 2*len(others) <= len(firsts)
-}
+var errBadQuote = errors.New(`a quoted name does not end well; write a quote in it as \" and a backslash as \\`)
 
-func isHeader(row []string) bool {
-	nodeWords := []string{"node", "node_id", "nodeid", "id", "vertex", "name", "member"}
-	return len(row) == 2 && slices.Contains(nodeWords, strings.ToLower(row[0]))
-}
-
-// gather turns rows of memberships into communities, in the order of their names.
-func gather(rows [][]string) [][]string {
-	if len(rows) > 0 && isHeader(rows[0]) {
-		rows = rows[1:]
-	}
-	members := map[string][]string{}
-	var names []string
-	for _, row := range rows {
-		for _, name := range row[1:] {
-			if members[name] == nil {
-				names = append(names, name)
-			}
-			members[name] = append(members[name], row[0])
+// cutFunc cuts text around its first delimiter.
+func cutFunc(text string, delimits func(rune) bool) (before, after string) {
+	for i, r := range text {
+		if delimits(r) {
+			return text[:i], text[i+len(string(r)):]
 		}
 	}
-	slices.Sort(names)
-	communities := make([][]string, len(names))
-	for k, name := range names {
-		communities[k] = members[name]
-	}
-	return communities
+	return text, ""
 }

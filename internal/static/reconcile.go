@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/halley-project/halley/detect/consensus"
@@ -132,7 +133,7 @@ func ReadWeights(path string) ([]float64, error) {
 	}
 	weights := []float64{}
 	for number, line := range dataLines(string(content)) {
-		weight, err := strconv.ParseFloat(line, 64)
+		weight, err := strconv.ParseFloat(strings.TrimSpace(line), 64)
 		if err != nil || !(weight > 0) {
 			return nil, fmt.Errorf("%s: line %d: %.32q is not one positive number, such as 0.5", path, number, line)
 		}

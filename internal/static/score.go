@@ -11,7 +11,6 @@ import (
 
 	"github.com/halley-project/halley/detect/quality"
 	"github.com/halley-project/halley/graph"
-	"github.com/halley-project/halley/track"
 )
 
 // A Score holds the measures of one cover.
@@ -51,7 +50,6 @@ func Scores(found, truths []NamedCover, in *Input) ([]Score, error) {
 		g = in.Graph()
 	}
 	for i, cover := range found {
-		cover.Communities = slices.DeleteFunc(cover.Communities, isEmpty)
 		s := &scores[i]
 		s.End, s.Communities = cover.End, len(cover.Communities)
 		var err error
@@ -67,8 +65,6 @@ func Scores(found, truths []NamedCover, in *Input) ([]Score, error) {
 	}
 	return scores, nil
 }
-
-func isEmpty(members []track.Member) bool { return len(members) == 0 }
 
 func compare(truths []NamedCover, found NamedCover) (*Likeness, error) {
 	truth := truths[0]
