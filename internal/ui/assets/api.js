@@ -3,6 +3,9 @@
 import { recall } from "./storage.js";
 
 /** @import { Community, Contacts, History, LifeEvent, Page, Reject, Status, Summary, Timeline } from "./types.js" */
+/** @typedef {Page & {events: LifeEvent[]}} EventPage */
+/** @typedef {Page & {communities: Summary[], total: number}} CommunityPage */
+/** @typedef {{rejects: Reject[]}} RejectList */
 /** @typedef {Record<string, string | number | null | undefined>} Query */
 
 /** A daemon that takes longer than this is treated as away, and asked again. */
@@ -37,9 +40,9 @@ export function api(signal) {
     status: () => get("status"),
     /** @type {(query: Query) => Promise<Timeline>} */
     timeline: (query) => get("timeline", query),
-    /** Lists the newest first, with a few nodes each. @type {(query: Query) => Promise<Page & {events: LifeEvent[]}>} */
-    events: (query) => get("events", { order: "newest", max_nodes: 3, ...query }),
-    /** @type {(query: Query) => Promise<Page & {communities: Summary[], total: number}>} */
+    /** Lists the newest first, with a few nodes each. @type {(query: Query) => Promise<EventPage>} */
+    events: (query) => get("events", { order: "newest", max_nodes: 2, ...query }),
+    /** @type {(query: Query) => Promise<CommunityPage>} */
     communities: (query) => get("communities", query),
     /** @type {(id: string, query: Query) => Promise<Community>} */
     community: (id, query) => get(`communities/${encodeURIComponent(id)}`, query),
@@ -49,7 +52,7 @@ export function api(signal) {
     nodes: (query) => get("nodes", query),
     /** Names the node in the query, as a path cannot hold "..". @type {(node: string, query: Query) => Promise<History>} */
     history: (node, query) => get("nodes/-/history", { node, ...query }),
-    /** @type {(query: Query) => Promise<{rejects: Reject[]}>} */
+    /** @type {(query: Query) => Promise<RejectList>} */
     rejects: (query) => get("rejects", query),
   };
 }

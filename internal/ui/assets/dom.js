@@ -1,7 +1,7 @@
 // Builds elements. A string always becomes text, never markup.
 
 /** @typedef {Node | string | number | false | null | undefined} Leaf */
-/** @typedef {Leaf | ArrayLike<Child>} Child */
+/** @typedef {Leaf | {[index: number]: Child, length: number}} Child  lists may be nested */
 /** @typedef {Record<string, string | number | boolean | undefined | ((event: Event) => void)>} Attributes */
 
 /**
@@ -46,6 +46,9 @@ export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
+/** A drawing needs room for its labels, even in a window that has none. */
+const leastWidth = 200;
+
 /** @type {WeakMap<Element, (width: number) => Element | Element[]>} */
 const drawings = new WeakMap();
 
@@ -62,5 +65,7 @@ export function figure(draw) {
 
 /** Makes the drawings within an element that is on the page. @param {Element} root */
 export function drawFigures(root) {
-  for (const element of root.querySelectorAll(".figure")) fill(element, drawings.get(element)?.(element.clientWidth));
+  for (const element of root.querySelectorAll(".figure")) {
+    fill(element, drawings.get(element)?.(Math.max(element.clientWidth, leastWidth)));
+  }
 }

@@ -77,7 +77,7 @@ async function render(status, signal, asked) {
   const { view, span } = choose(route);
   const period = periodOf(route.query, status.store, span ?? 0);
   const empty = status.store.windows === 0;
-  if (empty) byId("time").hidden = true;
+  if (empty || view === inputView) byId("time").hidden = true;
   else showTime(period, status.store, span !== undefined);
 
   // A view of the past stays as it is, and a live one changes with each window.

@@ -1,13 +1,15 @@
 // Comets over time: a streak for each, for as long as the window holds it.
 
-import { count, shorten } from "../format.js";
+import { count, millis, number, shorten } from "../format.js";
 import { shapes } from "../parts/words.js";
-import { Frame } from "./frame.js";
+import { Frame, gutter, timeScale } from "./frame.js";
 import { livesOf } from "./lanes.js";
 import { drawLifeMarks, drawTrack } from "./track.js";
 
-const laneHeight = 24;
-const streakHeight = 5;
+const laneHeight = 18;
+const streakHeight = 4;
+const noteGap = 12;
+const letterWidth = 5.8;
 
 /**
  * @param {import("../types.js").Timeline} timeline
@@ -17,32 +19,45 @@ const streakHeight = 5;
  */
 export function cometLanes({ points, tracks }, events, period, width) {
   const comets = d3.sort(tracks.filter((track) => track.kind === "comet"), (track) => Number(track.id.slice(1)));
-  const lanes = new Map(comets.map((track, i) => [track.id, { track, y: (i + 0.75) * laneHeight, height: laneHeight }]));
-  const frame = new Frame(period, { width, height: (comets.length + 0.25) * laneHeight, axis: false, label: "Comets over time" });
+  const x = timeScale(period, width);
+  let bottom = 0;
+  const lanes = new Map(comets.map((track) => {
+    const note = place(describe(track), x(millis(track.from) - period.slot), x(millis(track.to)), width);
+    bottom += laneHeight + note.rise;
+    return [track.id, { track, note, y: bottom - laneHeight / 2, height: laneHeight }];
+  }));
+  const frame = new Frame(period, { width, height: bottom, axis: false, label: "Comets over time" });
   const borders = frame.bordersOf(points);
 
   for (const lane of lanes.values()) {
     const link = drawTrack(frame, lane, points);
-    const lives = livesOf(lane.track.sizes);
-    for (const [start, end] of lives) {
+    for (const [start, end] of livesOf(lane.track.sizes)) {
       link.append("rect").attr("class", "streak").attr("rx", streakHeight / 2)
         .attr("x", borders[start]).attr("width", Math.max(streakHeight, borders[end] - borders[start]))
         .attr("y", lane.y - streakHeight / 2).attr("height", streakHeight);
     }
-    const note = describe(lane.track);
-    const x = borders[lives[0]?.[0] ?? 0];
-    const fits = x + 10 + 5.6 * note.length < width;
-    link.append("text").attr("class", "note").text(note).attr("y", lane.y - 7)
-      .attr("x", fits ? x + 10 : x - 10).attr("text-anchor", fits ? "start" : "end");
+    const { text, x, anchor, rise } = lane.note;
+    link.append("text").attr("class", "note").text(text).attr("x", x).attr("y", lane.y - rise).attr("text-anchor", anchor);
   }
   drawLifeMarks(frame, lanes, events);
   return frame.element;
 }
 
+/**
+ * Puts a note after its streak or before it, and above it if there is no room.
+ * @param {string} text @param {number} left @param {number} right @param {number} width
+ */
+function place(text, left, right, width) {
+  const needs = noteGap + letterWidth * text.length;
+  if (right + needs <= width) return { text, x: right + noteGap, anchor: "start", rise: 0 };
+  if (left - needs >= gutter) return { text, x: left - noteGap, anchor: "end", rise: 0 };
+  return { text: shorten(text, Math.floor((width - gutter) / letterWidth)), x: Math.max(gutter, Math.min(left, width - needs)), anchor: "start", rise: 11 };
+}
+
 /** @param {import("../types.js").Track} comet */
 function describe({ shape, hub, size, labels = [] }) {
-  const others = count(size - 1, "node");
-  const star = hub && (shape === "out-star" ? `from ${shorten(hub, 18)} to ${others}` : `from ${others} to ${shorten(hub, 18)}`);
+  const [center, others] = [`node ${shorten(hub ?? "", 18)}`, number(size - 1)];
+  const star = hub && (shape === "out-star" ? `${center} to ${others} others` : `${others} nodes to ${center}`);
   const core = shape && `${count(size, "node")}, ${shapes[shape].short}`;
   return [star || core, shorten(labels.filter(Boolean).join(", "), 16)].filter(Boolean).join(" · ");
 }

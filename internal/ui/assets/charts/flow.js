@@ -27,19 +27,20 @@ outline.curve(d3.curveBumpX);
  * @param {import("../types.js").Timeline} timeline
  * @param {import("../types.js").LifeEvent[]} events
  * @param {import("../period.js").Period} period
- * @param {{width: number, room: number, axis?: boolean, chosen?: string}} options
+ * @param {{width: number, room: number, chosen?: string}} options
  */
-export function flowDiagram({ points, tracks, flows }, events, period, { width, room, axis, chosen }) {
-  const { lanes, height, thickness } = layOut(tracks.filter((track) => track.kind === "group"), flows, room);
-  const frame = new Frame(period, { width, height, axis, label: "Groups over time" });
+export function flowDiagram({ points, tracks, flows }, events, period, { width, room, chosen }) {
+  const groupEvents = events.filter((event) => event.kind === "group");
+  const changed = new Set([...flows, ...groupEvents].flatMap(({ from, to }) => [from, to].flat()));
+  const { lanes, height, thickness } = layOut(tracks.filter((track) => track.kind === "group"), flows, changed, room);
+  const frame = new Frame(period, { width, height, label: "Groups over time" });
   const borders = frame.bordersOf(points);
   // A change takes no time, but needs some width to be seen as a flow.
   const reach = Math.min(22, width / 36);
-  const changed = new Set([...flows.flatMap((flow) => [flow.from, flow.to]), ...events.flatMap((event) => [...event.from, ...event.to])]);
 
   for (const lane of lanes.values()) {
     const { id, sizes } = lane.track;
-    const link = drawTrack(frame, lane, points).classed("changed", chosen ? id === chosen : changed.has(id));
+    const link = drawTrack(frame, lane, points).classed("changed", chosen ? id === chosen : changed.has(id) || changed.size === 0);
     for (const [start, end] of livesOf(sizes)) {
       const sections = band(lane, start, end, borders, thickness);
       const born = flows.some((flow) => flow.type === "split" && flow.to === id && flow.point === start);
@@ -51,11 +52,11 @@ export function flowDiagram({ points, tracks, flows }, events, period, { width, 
     }
   }
 
-  const ribbons = flows.map((flow) => {
+  const ribbons = bundle(flows, borders, reach).map((flow) => {
     const x = borders[flow.point];
     const sections = ribbon(flow, lanes, x, reach, thickness, frame.x.range());
     const path = frame.layer.append("path").attr("class", `ribbon ${flow.type}`).attr("d", outline(sections));
-    explain(elementOf(path), () => [h("strong", {}, describe(flow)), h("div", {}, shortTime(points[flow.point].time))]);
+    explain(elementOf(path), () => [h("strong", {}, describe(flow)), h("div", {}, `From ${shortTime(points[flow.point].first)}`)]);
     return { flow, x, y: (sections[0][1] + sections[1][1]) / 2 };
   });
   const marks = drawLifeMarks(frame, lanes, events);
@@ -64,11 +65,26 @@ export function flowDiagram({ points, tracks, flows }, events, period, { width, 
     const captions = new Captions(frame);
     for (const { x, y } of [...marks, ...ribbons]) captions.avoid(x, y);
     for (const { flow, x, y } of ribbons) {
-      captions.write(flow.type === "migrated" ? `${number(flow.nodes)} moved` : flow.type, flow.type, x + reach / 2, y, 1);
+      captions.write(flow.type === "migrated" ? `${number(flow.nodes)} moved` : flow.type, flow.type, x, y, 1, reach);
     }
     for (const { type, x, y } of marks) captions.write(type, type, x, y, type === "vanished" ? 1 : -1);
   }
   return frame.element;
+}
+
+/**
+ * Joins migrations between the same two groups whose ribbons would overlap.
+ * @param {Flow[]} flows  in order of time @param {number[]} borders @param {number} reach
+ */
+function bundle(flows, borders, reach) {
+  /** @type {Flow[]} */
+  const bundles = [];
+  for (const flow of flows) {
+    const earlier = flow.type === "migrated" && bundles.findLast(({ type, from, to }) => type === flow.type && from === flow.from && to === flow.to);
+    if (earlier && borders[flow.point] - borders[earlier.point] < 2 * reach) earlier.nodes += flow.nodes;
+    else bundles.push({ ...flow });
+  }
+  return bundles;
 }
 
 /**

@@ -20,10 +20,14 @@ export const canvas = (width, height, label) =>
 export const elementOf = (selection) => /** @type {E} */ (selection.node());
 
 /**
- * A drawing over a period. A window is drawn over its newest slot, so the axis
- * starts one slot before the first window's end. A click on the background
- * moves the page to that time.
+ * A window is drawn over its newest slot, so the axis starts one slot before the
+ * first window's end.
+ * @param {import("../period.js").Period} period @param {number} width
  */
+export const timeScale = (period, width) =>
+  d3.scaleUtc([millis(period.from) - period.slot, millis(period.to)], [gutter, width - margin]).clamp(true);
+
+/** A drawing over a period. A click on its background moves the page to that time. */
 export class Frame {
   /**
    * @param {import("../period.js").Period} period
@@ -31,7 +35,7 @@ export class Frame {
    */
   constructor(period, { width, height, label, axis = true }) {
     this.period = period;
-    this.x = d3.scaleUtc([millis(period.from) - period.slot, millis(period.to)], [gutter, width - margin]).clamp(true);
+    this.x = timeScale(period, width);
     const svg = canvas(width, height + (axis ? axisHeight : 0), label).attr("class", "timed");
     this.element = elementOf(svg);
     this.background = svg.append("rect").attr("class", "background").attr("width", width).attr("height", height)

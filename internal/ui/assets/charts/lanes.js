@@ -5,9 +5,15 @@
 /** @typedef {{track: Track, y: number, height: number}} Lane  y is its middle */
 
 /** A lane has room for its label, and no band is thicker than a finger is wide. */
-const leastLane = 14;
+const leastLane = 12;
 const thickestBand = 34;
-const gap = 4;
+/** The part of the height that bands take, unless that would make one too thick. */
+const bandShare = 0.7;
+/** The gaps between bands. */
+const narrowGap = 3;
+const ribbonGap = 11;
+const widestGap = 20;
+const margin = 4;
 
 /**
  * Orders groups so that those which trade nodes are neighbours, the strongest
@@ -30,25 +36,28 @@ function order(tracks, flows) {
 }
 
 /**
- * @param {Track[]} tracks @param {Flow[]} flows
+ * The groups that changed come first, with space around them for ribbons and
+ * captions. Those to which nothing happened are packed below.
+ * @param {Track[]} tracks @param {Flow[]} flows @param {Set<string>} changed
  * @param {number} room  the height to aim for; many lanes take more
  * @returns {{lanes: Map<string, Lane>, height: number, thickness: (nodes: number) => number}}
  */
-export function layOut(tracks, flows, room) {
+export function layOut(tracks, flows, changed, room) {
   /** @param {Track} track */
   const peak = (track) => Math.max(1, ...track.sizes);
-  const perNode = Math.min(thickestBand / Math.max(...tracks.map(peak)), (room * 0.6) / d3.sum(tracks, peak));
+  const perNode = Math.min(thickestBand / Math.max(...tracks.map(peak)), (bandShare * Math.max(room, leastLane * tracks.length)) / d3.sum(tracks, peak));
   /** @param {number} nodes */
   const thickness = (nodes) => Math.max(2, nodes * perNode);
-  const spacing = Math.min(18, Math.max(gap, (room - d3.sum(tracks, (track) => thickness(peak(track)))) / tracks.length));
+  const spare = (room - d3.sum(tracks, (track) => thickness(peak(track)))) / tracks.length;
   const lanes = new Map();
-  let top = gap;
-  for (const track of order(tracks, flows)) {
-    const height = Math.max(leastLane, thickness(peak(track)) + spacing);
+  let top = margin;
+  for (const track of d3.sort(order(tracks, flows), (track) => !changed.has(track.id))) {
+    const gap = changed.has(track.id) || changed.size === 0 ? Math.min(widestGap, Math.max(spare, ribbonGap)) : narrowGap;
+    const height = Math.max(leastLane, thickness(peak(track)) + gap);
     lanes.set(track.id, { track, y: top + height / 2, height });
     top += height;
   }
-  return { lanes, height: top + gap, thickness };
+  return { lanes, height: top + margin, thickness };
 }
 
 /**

@@ -57,12 +57,13 @@ export class Captions {
   /**
    * @param {string} text @param {EventType} type @param {number} x @param {number} y
    * @param {1 | -1} side  the one to try first: after x, or before it
+   * @param {number} [distance]  from x
    */
-  write(text, type, x, y, side) {
+  write(text, type, x, y, side, distance = 11) {
     const [start, end] = this.frame.x.range();
     const width = 6.2 * text.length;
     const place = [side, -side]
-      .map((side) => (side > 0 ? x + 11 : x - 11 - width))
+      .map((side) => (side > 0 ? x + distance : x - distance - width))
       .find((left) => left >= start && left + width <= end &&
         !this.taken.some((box) => Math.abs(box.y - y) < 12 && box.left < left + width && left < box.right));
     if (place === undefined) return;

@@ -8,7 +8,7 @@ import { to } from "../route.js";
 import { canvas, elementOf } from "./frame.js";
 
 const longestName = 16;
-const letterWidth = 6.4;
+const letterWidth = 7.2;
 
 /**
  * The shorter side gives the rows. The other is wrapped like text, so that a
@@ -21,9 +21,10 @@ export function cometMatrix(sources, destinations, contacts, width) {
   const flipped = sources.length > destinations.length;
   const [rows, columns] = flipped ? [destinations, sources] : [sources, destinations];
   const slots = d3.rollup(contacts, ([contact]) => contact.slots, (contact) => contact.src, (contact) => contact.dst);
-  const shade = d3.scaleLinear([0, d3.max(contacts, (contact) => contact.slots) ?? 1], [0.2, 1]);
+  const most = d3.max(d3.cross(sources, destinations, (src, dst) => slots.get(src)?.get(dst) ?? 0));
+  const shade = d3.scaleLinear([0, most || 1], [0.2, 1]);
   const [left, top] = [rows, columns].map((names) => 14 + letterWidth * Math.min(longestName, d3.max(names, (name) => name.length) ?? 0));
-  const side = Math.max(15, Math.min(30, Math.floor((width - left) / columns.length)));
+  const side = Math.max(18, Math.min(30, Math.floor((width - left) / columns.length)));
   const perStrip = Math.max(1, Math.floor((width - left) / side));
 
   return d3.range(0, columns.length, perStrip).map((first) => {

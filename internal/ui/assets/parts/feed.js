@@ -21,7 +21,7 @@ function item(event) {
       h("time", { datetime: event.time, title: `${fullTime(event.time)} UTC` }, shortTime(event.time)),
       h("p", { class: "sentence" }, sentence(event)),
       summary && h("p", { class: "evidence" }, `${capital(summary)}, since ${shortTime(since)}.`),
-      named.length > 0 && h("p", { class: "evidence" }, enumerate(named.map(nodeLink), event.size))));
+      named.length > 0 && h("p", { class: "evidence" }, event.size === 1 ? "Node " : "Nodes ", enumerate(named.map(nodeLink), event.size))));
 }
 
 /** @param {LifeEvent} event @returns {import("../dom.js").Child} */

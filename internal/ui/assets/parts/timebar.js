@@ -8,7 +8,7 @@ import { adjust } from "../route.js";
 const spans = [12, 24, 48, 168, 720];
 
 const slider = h("input", { type: "range", "aria-label": "Time shown", input: preview, change: () => goTo(slider.valueAsNumber) });
-const clock = h("output", { class: "clock" });
+const clock = h("span", { class: "clock" });
 const earlier = h("button", { "aria-label": "One slot earlier", title: "One slot earlier  [", click: () => step(-1) }, "‹");
 const later = h("button", { "aria-label": "One slot later", title: "One slot later  ]", click: () => step(1) }, "›");
 const live = h("button", { class: "live", click: toggleLive });
@@ -35,10 +35,10 @@ export function showTime(period, store, hasAxis) {
   live.textContent = period.live ? "Live" : "Go live";
   spanLabel.hidden = !hasAxis;
   const offered = [...new Set([...spans, period.span])].filter(Boolean).sort(d3.ascending).concat(0);
-  if (span.options.length !== offered.length) {
+  if (String([...span.options].map((option) => option.value)) !== String(offered)) {
     fill(span, offered.map((n) => h("option", { value: n }, n ? duration(n * store.slot_seconds) : "all history")));
   }
-  span.value = String(period.span);
+  if (span.value !== String(period.span)) span.value = String(period.span); // setting it disturbs an open list
   if (dragged) return;
   Object.assign(slider, { min: millis(store.first ?? 0), max: millis(store.last ?? 0), step: period.slot });
   slider.valueAsNumber = millis(period.at);

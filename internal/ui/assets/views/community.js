@@ -31,15 +31,19 @@ export async function communityView({ route: { id }, period, api }) {
     }),
   ]);
   const title = `${capital(community.kind)} ${community.id}`;
+  // Who comes from an alert sees its event first, even on a phone.
+  const news = period.live ? [] : latest.events.filter((event) => event.time === period.at);
+  const earlier = latest.events.slice(news.length);
   return {
     title,
     content: [
       heading([title, " ", state(community, period)], lede(community), figures(community)),
+      news.length > 0 && h("section", { class: "card news", "aria-label": "At this time" }, feed(news)),
       columns(
         [life(community, timeline, marked.events, period), contactsCard(community, contacts ?? undefined)],
         [
-          card(period.live ? "Its latest events" : "Its events up to this time", "",
-            latest.events.length > 0 ? feed(latest.events) : nothing("None up to this time."),
+          card(period.live ? "Its latest events" : "Its earlier events", "",
+            earlier.length > 0 ? feed(earlier) : nothing("None."),
             footnote(h("a", { href: to("events", "", { community: id, at: null }) }, `All events of ${id}`))),
           membersCard(community),
         ]),
@@ -63,8 +67,8 @@ function lede({ comet, hub, rhythm, labels, size, from, at }) {
   const pattern =
     !comet ? `${count(size, "member")} that talk among themselves`
     : !hub ? capital(shapes[comet.shape].long)
-    : comet.shape === "out-star" ? [nodeLink(hub), ` reaches ${others}`]
-    : [`${others} reach `, nodeLink(hub)];
+    : comet.shape === "out-star" ? ["Node ", nodeLink(hub), ` reaches ${others}`]
+    : [`${others} reach node `, nodeLink(hub)];
   return [pattern, rhythm && ` ${rhythms[rhythm]}`, named && [", by ", named], `. First seen ${fullTime(from)}; shown as of ${fullTime(at)}.`];
 }
 
@@ -75,24 +79,29 @@ function figures({ group, comet, size }) {
 }
 
 /** @param {Community} community @param {Timeline} timeline @param {LifeEvent[]} events @param {Context["period"]} period */
-function life({ id, group, to: last }, timeline, events, period) {
+function life({ id, group, comet, to: last }, timeline, events, period) {
   const { points, tracks } = timeline;
   const track = tracks.find((track) => track.id === id);
   if (!track) {
     return card("Size", "", nothing("It was not there in this stretch of time. ", h("a", { href: to("communities", id, { at: last }) }, "Go to when it was last seen")));
   }
-  /** @param {string} label @param {number[]} values @param {(value: number) => string} write @param {boolean} axis */
-  const level = (label, values, write, axis) => {
+  /** @param {string} label @param {number[]} values @param {(value: number) => string} write */
+  const level = (label, values, write) => {
     const steps = points
       .map((point, i) => ({ start: millis(point.first) - period.slot, end: millis(point.time), value: values[i] }))
       .filter((_, i) => track.sizes[i] > 0);
-    return figure((width) => series(steps, period, { width, height: 60, label, write, axis }));
+    return figure((width) => series(steps, period, { width, height: 60, label, write, axis: false }));
   };
   const strength = group ? ["Presence", "Its share of each slot's activity."] : ["Density", "The share of its possible contacts that took place."];
   return card("Size", group ? "Its members." : "Its sources and destinations.",
-    level("Size", track.sizes, number, false),
+    level("Size", track.sizes, number),
     subheading(strength[0], strength[1]),
-    level(strength[0], track.strengths, percent, !group),
+    level(strength[0], track.strengths, percent),
+    comet && [
+      subheading("Active slots", "When its contacts took place, within the window shown."),
+      figure((width) => series(comet.slots.map((start) => ({ start: millis(start), end: millis(start) + period.slot, value: 1 })),
+        period, { width, height: 24, label: "Active", write: () => "yes", bars: true })),
+    ],
     group && [
       subheading("Lineage", tracks.length > 1 ? "The groups that it merged with, split from or traded members with." : "It traded no members with another group in this stretch of time."),
       figure((width) => flowDiagram(timeline, events, period, { width, room: 44 * tracks.length, chosen: id })),

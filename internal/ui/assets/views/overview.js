@@ -14,9 +14,9 @@ import { here, to } from "../route.js";
 /** @import { Context, LifeEvent, Timeline, View } from "../types.js" */
 
 /** As many groups as fit on a laptop's screen, and as many as are worth scrolling through. */
-const fewLanes = 24;
+const fewLanes = 30;
 const manyLanes = 120;
-const eventsInFeed = 7;
+const eventsInFeed = 6;
 const eventsMarked = 500;
 
 /** @param {Context} context @returns {Promise<View>} */
@@ -24,7 +24,7 @@ export async function overview({ route, period, status, api }) {
   const lanes = route.query.has("more") ? manyLanes : fewLanes;
   const range = { from: period.from, to: period.to };
   const [timeline, marked, latest] = await Promise.all([
-    api.timeline({ ...range, groups: lanes, comets: lanes / 4, order: "events" }),
+    api.timeline({ ...range, groups: lanes, comets: lanes / 3, order: "events" }),
     api.events({ ...range, type: "emerged,returned,vanished,replaced", limit: eventsMarked }),
     api.events({ to: period.at, limit: eventsInFeed }),
   ]);
@@ -36,7 +36,7 @@ export async function overview({ route, period, status, api }) {
       heading(`${count(moment.groups, "group")} and ${count(moment.comets, "comet")}`, [
         "A ", h("strong", {}, "group"), " is a set of nodes that talk among themselves. A ", h("strong", {}, "comet"),
         " is a dense pattern, such as one number calling many. ",
-        `Halley looks for both once per slot of ${duration(slot)}, in the last ${duration(window)} of records.`,
+        `Halley looks for both after each slot of ${duration(slot)}, in a window of ${duration(window)} of records.`,
       ], health),
       columns(
         diagram(timeline, marked.events, period, lanes),
@@ -63,7 +63,7 @@ function diagram(timeline, events, period, lanes) {
   const has = (/** @type {string} */ kind) => timeline.tracks.some((track) => track.kind === kind);
   const records = timeline.points.map((point) =>
     ({ start: millis(point.first) - period.slot, end: millis(point.time), value: point.records / point.windows }));
-  return card("Groups over time", "Each band is a group, as thick as it has members. Click one to open it.",
+  return card("Groups over time", "Each band is a group, thicker the more members it has. Ribbons are members changing groups.",
     legend(["emerged", "returned", "vanished", "merged", "split", "migrated"]),
     has("group")
       ? figure((width) => flowDiagram(timeline, events, period, { width, room: 380 }))
