@@ -82,7 +82,7 @@ class Halley:
     def f1_of_last_window(self, path: Path) -> float:
         window = self.output("query", "window", "--db", self.scratch / "bench.db", "--output", "json")
         score = self.output("score", "-", "--primary", "--truth", truth_of(path), "--output", "json", stdin=window)
-        return json.loads(score)["f1"]
+        return json.loads(score)["average_f1"]
 
     @contextmanager
     def serve(self, args: Sequence[Argument]) -> Iterator[Daemon]:
