@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
 	"github.com/halley-project/halley/config"
@@ -46,17 +47,18 @@ if that is missing, and ends when the brokers have acknowledged every message.`,
 			return err
 		}
 		defer publisher.Close()
-		p := publication{publisher: publisher, topic: cfg.Kafka.Topic, partitions: *partitions, notes: cmd.ErrOrStderr()}
-		read := func(emit func(*ingest.Batch) error) error {
-			return ingest.ReadFiles(cmd.Context(), paths, cmd.InOrStdin(), ingest.Options{Input: cfg.Input}, emit)
+		bar := newProgress(cmd.ErrOrStderr(), paths)
+		p := publication{
+			publisher: publisher, topic: cfg.Kafka.Topic, partitions: *partitions, sorted: *sorted,
+			progress: bar, notes: bar.clearing(cmd.ErrOrStderr()),
 		}
-		if err := p.run(cmd.Context(), read, *sorted); err != nil {
-			if p.published > 0 {
-				return fmt.Errorf("after %d records were published: %w", p.published, err)
-			}
-			return err
+		err = p.run(cmd.Context(), paths, cmd.InOrStdin(), cfg.Input)
+		if err != nil && p.published > 0 {
+			return fmt.Errorf("after %d records were published: %w", p.published, err)
 		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "published %d records to %s; rejected %d\n", p.published, p.topic, p.rejected)
+		if err == nil {
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "published %d records to %s; rejected %d\n", p.published, p.topic, p.rejected)
+		}
 		return err
 	}
 	return cmd
@@ -67,6 +69,8 @@ type publication struct {
 	publisher  *kafka.Publisher
 	topic      string
 	partitions int
+	sorted     bool
+	progress   *progress
 	notes      io.Writer
 
 	chunk               []kafka.Message
@@ -75,15 +79,16 @@ type publication struct {
 	published, rejected int
 }
 
-func (p *publication) run(ctx context.Context, read func(emit func(*ingest.Batch) error) error, sorted bool) error {
+func (p *publication) run(ctx context.Context, paths []string, stdin io.Reader, input config.Input) error {
+	defer p.progress.clear()
 	sorter := spool.New()
 	defer sorter.Close()
-	err := read(func(b *ingest.Batch) error {
+	err := ingest.ReadFiles(ctx, paths, stdin, ingest.Options{Input: input, Progress: p.progress.Read}, func(b *ingest.Batch) error {
 		p.noteRejects(b.Rejects)
 		if err := p.prepare(ctx, b); err != nil {
 			return err
 		}
-		if sorted {
+		if p.sorted {
 			return sorter.Add(b)
 		}
 		if err := p.add(ctx, b); err != nil {
@@ -94,7 +99,14 @@ func (p *publication) run(ctx context.Context, read func(emit func(*ingest.Batch
 	if err != nil {
 		return err
 	}
-	if err := sorter.Drain(func(b *ingest.Batch) error { return p.add(ctx, b) }); err != nil {
+	if p.progress.terminal != nil && sorter.Len() > 0 {
+		p.progress.start("publishing", sorter.Len(), progressbar.OptionShowCount())
+	}
+	err = sorter.Drain(func(b *ingest.Batch) error {
+		p.progress.advance(int64(len(b.Records)))
+		return p.add(ctx, b)
+	})
+	if err != nil {
 		return err
 	}
 	return p.flush(ctx)
@@ -129,7 +141,7 @@ func (p *publication) add(ctx context.Context, b *ingest.Batch) error {
 		p.text = append(append(append(p.text, r.Src...), ' '), r.Dst...)
 		value := len(p.text)
 		p.text = ingest.AppendJSON(p.text, r)
-		p.chunk = append(p.chunk, kafka.Message{Key: p.text[key:value], Value: p.text[value:]})
+		p.chunk = append(p.chunk, kafka.Message{Key: p.text[key:value], Value: p.text[value:], Native: true})
 		if len(p.text) >= publishChunk {
 			if err := p.flush(ctx); err != nil {
 				return err

@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -163,11 +162,10 @@ func (c *Consumer) join(first, count int, existed bool) ([]*reader, error) {
 	firstStart := first == 0 && existed
 	var readers []*reader
 	for partition := first; partition < count; partition++ {
-		decoder, err := ingest.NewDecoder(c.input)
+		r, err := newReader(c, int32(partition))
 		if err != nil {
 			return nil, err
 		}
-		r := newReader(c, int32(partition), decoder)
 		r.batch.Next, r.placed = c.sink.Join(r.name)
 		firstStart = firstStart && !r.placed
 		readers = append(readers, r)
@@ -178,8 +176,4 @@ func (c *Consumer) join(first, count int, existed bool) ([]*reader, error) {
 		}
 	}
 	return readers, nil
-}
-
-func partitionName(topic string, partition int32) string {
-	return topic + "/" + strconv.Itoa(int(partition))
 }

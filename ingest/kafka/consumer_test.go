@@ -185,12 +185,15 @@ func TestBadMessagesAreRejectedWithTheirPlace(t *testing.T) {
 	})
 }
 
-func TestInputSettingsApplyToMessages(t *testing.T) {
+func TestInputSettingsApplyToAllButNativeMessages(t *testing.T) {
 	t.Parallel()
 	b := kafkatest.Fake(t)
 	cfg := b.Topic(1)
 	b.Produce(cfg, 0, "1767571260 a b", "1767571261 c d")
-	consume(t, cfg, func(r *run) { r.input.Time, r.input.Src, r.input.Dst = "1", "2", "3" }).expect(0, 2, "a", "c")
+	if err := newPublisher(t, cfg).Publish(t.Context(), Message{Value: []byte(call("native")), Native: true}); err != nil {
+		t.Fatal(err)
+	}
+	consume(t, cfg, func(r *run) { r.input.Time, r.input.Src, r.input.Dst = "1", "2", "3" }).expect(0, 3, "a", "c", "native")
 }
 
 func TestFailureOfTheSinkEndsTheRun(t *testing.T) {

@@ -177,8 +177,8 @@ func TestOlderBrokers(t *testing.T) {
 func TestWrongChecksum(t *testing.T) {
 	t.Parallel()
 	var builder records.Builder
-	builder.Add(nil, []byte(call("a")))
-	builder.Add(nil, []byte(call("b")))
+	builder.Add(nil, []byte(call("a")), false)
+	builder.Add(nil, []byte(call("b")), false)
 	damaged, _ := builder.Seal(records.Producer{ID: -1}, 0, time.Now())
 	damaged[len(damaged)-5] ^= 1
 

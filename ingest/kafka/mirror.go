@@ -21,7 +21,7 @@ const (
 	// windows far more often than a dashboard looks.
 	mirrorInterval = time.Second
 	// mirrorFarewell is how long the last commit may delay a shutdown.
-	mirrorFarewell = time.Second
+	mirrorFarewell = 2 * time.Second
 )
 
 // A mirror copies offsets to a consumer group in the background.

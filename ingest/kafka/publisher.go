@@ -33,6 +33,9 @@ const (
 // partition, the one that Kafka's Java client would choose.
 type Message struct {
 	Key, Value []byte
+	// Native marks Value, by a header, as a native JSON record. A Consumer then
+	// reads it as one, whatever its input settings say about other messages.
+	Native bool
 }
 
 // A Publisher sends messages to a topic. It is an idempotent producer, so its
@@ -197,7 +200,7 @@ func (p *Publisher) encode(messages []Message) queues {
 		if open[partition].Size()+len(m.Key)+len(m.Value) > maxBatchSize {
 			seal(partition)
 		}
-		open[partition].Add(m.Key, m.Value)
+		open[partition].Add(m.Key, m.Value, m.Native)
 	}
 	for partition := range open {
 		seal(partition)

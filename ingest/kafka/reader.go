@@ -45,17 +45,25 @@ type reader struct {
 	conn    *cluster.Conn
 	batches records.Decoder
 	decoder *ingest.Decoder
-	batch   ingest.Batch // its Next is the reader's place in the partition
-	placed  bool         // batch.Next is known
-	suspect int64        // the offset at which a checksum was last wrong
+	native  *ingest.Decoder // for the messages that are marked so
+	batch   ingest.Batch    // its Next is the reader's place in the partition
+	placed  bool            // batch.Next is known
+	suspect int64           // the offset at which a checksum was last wrong
 }
 
-func newReader(c *Consumer, partition int32, decoder *ingest.Decoder) *reader {
-	name := partitionName(c.topic, partition)
-	return &reader{
-		consumer: c, partition: partition, name: name, start: c.start,
-		decoder: decoder, batch: ingest.Batch{Source: name}, suspect: -1,
+func newReader(c *Consumer, partition int32) (*reader, error) {
+	name := fmt.Sprintf("%s/%d", c.topic, partition)
+	r := &reader{consumer: c, partition: partition, name: name, start: c.start, batch: ingest.Batch{Source: name}, suspect: -1}
+	var native ingest.Options
+	if c.input.Label == "none" { // the one setting that is not about a record's form
+		native.Label = c.input.Label
 	}
+	var err error
+	if r.decoder, err = ingest.NewDecoder(c.input); err != nil {
+		return nil, err
+	}
+	r.native, err = ingest.NewDecoder(native)
+	return r, err
 }
 
 // run reads until ctx ends or the Sink fails.
@@ -201,15 +209,15 @@ func (r *reader) deliver(ctx context.Context, f cluster.Fetched) error {
 			break
 		}
 		switch {
+		case step.Native:
+			r.native.Decode(&r.batch, step.Value, step.Offset)
 		case step.Value != nil:
 			r.decoder.Decode(&r.batch, step.Value, step.Offset)
 		case step.Err != nil:
 			step.Next = max(step.Offset+1, min(step.Next, f.Stable)) // a damaged header may say anything
 			r.reject(step)
 		}
-		if r.batch.Next = step.Next; errors.Is(step.Err, records.ErrChecksum) {
-			break
-		}
+		r.batch.Next = step.Next
 	}
 	if err := r.put(ctx, lag(f, r.batch.Next)); err != nil {
 		return err
@@ -247,6 +255,6 @@ func (r *reader) put(ctx context.Context, lag int64) error {
 		return sinkError{err}
 	}
 	r.batch.Reset()
-	r.batch.Source, r.batch.Next = r.name, next
+	r.batch.Next = next
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"runtime"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"github.com/halley-project/halley/ingest/kafka/internal/cluster"
 	"github.com/halley-project/halley/ingest/kafka/internal/records"
 	"github.com/halley-project/halley/internal/kafkatest"
+	"github.com/halley-project/halley/window"
 )
 
 // A counter is a Sink that counts records down, and says when none is left.
@@ -46,15 +48,14 @@ func TestNoAllocationPerRecord(t *testing.T) {
 	var builder records.Builder
 	random := rand.New(rand.NewPCG(1, 1))
 	for i := range count {
-		builder.Add(nil, phoneCall(random, i))
+		builder.Add(nil, phoneCall(random, i), i%2 == 0)
 	}
 	batch, _ := builder.Seal(records.Producer{ID: -1}, 0, time.Now())
-	decoder, err := ingest.NewDecoder(ingest.Options{})
+	sink := &counter{}
+	r, err := newReader(&Consumer{sink: sink}, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	sink := &counter{}
-	r := newReader(&Consumer{sink: sink}, 0, decoder)
 
 	allocations := testing.AllocsPerRun(3, func() {
 		r.batch.Next = 0
@@ -67,7 +68,29 @@ func TestNoAllocationPerRecord(t *testing.T) {
 	}
 }
 
-// BenchmarkConsume reads and parses a topic of JSON records on the real broker,
+// A slotter is a counter that also sorts the records into slots.
+type slotter struct {
+	counter
+	mu    sync.Mutex
+	slots *window.Slotter
+}
+
+func (s *slotter) Join(partition string) (int64, bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.slots.Join(partition, time.Now())
+}
+
+func (s *slotter) Put(ctx context.Context, b *ingest.Batch) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if out := s.slots.Add(b.Source, b, time.Now()); out.Accepted != len(b.Records) {
+		return fmt.Errorf("a record was refused: %+v", b.Rejects[0])
+	}
+	return s.counter.Put(ctx, b)
+}
+
+// BenchmarkConsume reads a topic of JSON records on the real broker into slots,
 // and has kcat read it to nowhere in the same run.
 func BenchmarkConsume(b *testing.B) {
 	const partitions, count = 3, 3_000_000
@@ -111,7 +134,8 @@ func fill(broker *kafkatest.Broker, cfg config.Kafka, codec kgo.CompressionCodec
 func readAll(b *testing.B, cfg config.Kafka, count int64) {
 	ctx, stop := context.WithCancel(b.Context())
 	defer stop()
-	sink := &counter{done: stop}
+	sink := &slotter{slots: window.NewSlotter(window.Rules{Slot: time.Hour, Length: 12, PartitionIdle: time.Hour, Idle: time.Hour})}
+	sink.done = stop
 	sink.left.Store(count)
 	consumer, err := NewConsumer(cfg, ingest.Options{}, sink, slog.New(slog.DiscardHandler))
 	if err == nil {

@@ -76,6 +76,24 @@ func (b *Broker) Create(cfg config.Kafka, partitions int, settings ...string) {
 	answer, err := request.RequestWith(b.context(), b.shared())
 	b.must(err)
 	b.must(kerr.ErrorForCode(answer.Topics[0].ErrorCode))
+	b.awaitPartitions(cfg, partitions)
+}
+
+// awaitPartitions returns when the broker shows that many, which it does only
+// some time after the controller has agreed to them.
+func (b *Broker) awaitPartitions(cfg config.Kafka, partitions int) {
+	b.t.Helper()
+	request := kmsg.NewPtrMetadataRequest()
+	request.Topics = []kmsg.MetadataRequestTopic{{Topic: &cfg.Topic}}
+	ctx, tick := b.context(), time.NewTicker(10*time.Millisecond)
+	defer tick.Stop()
+	for ; ; <-tick.C {
+		answer, err := request.RequestWith(ctx, b.shared())
+		b.must(err)
+		if len(answer.Topics[0].Partitions) == partitions {
+			return
+		}
+	}
 }
 
 // Grow adds partitions to the topic until it has that many.
@@ -86,6 +104,7 @@ func (b *Broker) Grow(cfg config.Kafka, partitions int) {
 	answer, err := request.RequestWith(b.context(), b.shared())
 	b.must(err)
 	b.must(kerr.ErrorForCode(answer.Topics[0].ErrorCode))
+	b.awaitPartitions(cfg, partitions)
 	b.client = nil // it would refuse the new partitions until it saw them
 }
 

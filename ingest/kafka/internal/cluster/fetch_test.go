@@ -31,7 +31,7 @@ func TestParseFetched(t *testing.T) {
 		if diff := cmp.Diff(want, got); diff != "" || code != 6 || err != nil {
 			t.Errorf("version %d: got the code %d, the error %v and (-want +got):\n%s", version, code, err, diff)
 		}
-		for size := range len(answer) {
+		for size := range answer {
 			if _, _, err := parseFetched(answer[:size], version); err == nil {
 				t.Errorf("version %d: the first %d of %d bytes passed", version, size, len(answer))
 			}

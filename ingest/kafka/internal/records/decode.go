@@ -40,6 +40,11 @@ const (
 	maxOffset = 1 << 62
 	// abortMarker is the key of a control message of version 0 and type 0.
 	abortMarker = "\x00\x00\x00\x00"
+
+	// A message ends with its headers: their number, and a key and a value for
+	// each. A native record has the one header halley=record.
+	noHeaders     = "\x00"
+	nativeHeaders = "\x02\x0challey\x0crecord"
 )
 
 var (
@@ -63,6 +68,7 @@ type Transaction struct {
 type Step struct {
 	Offset, Next int64
 	Value        []byte // valid until the next step
+	Native       bool   // the message is marked as a native record
 	Err          error
 }
 
@@ -77,8 +83,8 @@ type Decoder struct {
 
 // Steps walks over data from the given offset on. It yields the messages of a
 // read-committed consumer: none that was aborted, no transaction marker and no
-// tombstone. A batch that the broker cut short is left for the next fetch.
-// Steps sorts aborted.
+// tombstone. A batch that the broker cut short, and all that follows a wrong
+// checksum, is left for the next fetch. Steps sorts aborted.
 func (d *Decoder) Steps(data []byte, from int64, aborted []Transaction) iter.Seq[Step] {
 	return func(yield func(Step) bool) {
 		slices.SortFunc(aborted, func(a, b Transaction) int { return cmp.Compare(a.FirstOffset, b.FirstOffset) })
@@ -111,7 +117,8 @@ func (d *Decoder) batch(b []byte, yield func(Step) bool) bool {
 	}
 	end := base + int32At(b, atLastDelta) + 1
 	if checksum(b) != binary.BigEndian.Uint32(b[atChecksum:]) {
-		return d.advance(max(end, d.next+1), ErrChecksum, yield)
+		d.advance(max(end, d.next+1), ErrChecksum, yield)
+		return false // only the broker knows where the next batch starts
 	}
 
 	attributes := protocol.Attributes(binary.BigEndian.Uint16(b[atAttributes:]))
@@ -125,7 +132,7 @@ func (d *Decoder) batch(b []byte, yield func(Step) bool) bool {
 			err = errDamaged
 		} else if offset := base + m.delta; offset >= d.next && m.value != nil {
 			d.next = offset + 1
-			if !yield(Step{Offset: offset, Next: d.next, Value: m.value}) {
+			if !yield(Step{Offset: offset, Next: d.next, Value: m.value, Native: m.native}) {
 				return false
 			}
 		}
@@ -164,6 +171,7 @@ func (d *Decoder) followTransactions(b []byte, attributes protocol.Attributes, e
 type message struct {
 	delta      int64 // from the batch's base offset
 	key, value []byte
+	native     bool
 }
 
 // cutMessage reads the first message of a batch's body: a length, attributes,
@@ -176,11 +184,11 @@ func cutMessage(body []byte) (m message, rest []byte, err error) {
 	_, entry, hasTime := cutVarint(entry[1:])
 	delta, entry, hasDelta := cutVarint(entry)
 	key, entry, hasKey := cutBytes(entry)
-	value, _, hasValue := cutBytes(entry)
+	value, headers, hasValue := cutBytes(entry)
 	if !hasTime || !hasDelta || !hasKey || !hasValue {
 		return m, nil, errDamaged
 	}
-	return message{delta, key, value}, rest, nil
+	return message{delta, key, value, string(headers) == nativeHeaders}, rest, nil
 }
 
 func cutVarint(b []byte) (v int64, rest []byte, ok bool) {

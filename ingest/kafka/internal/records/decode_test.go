@@ -187,7 +187,6 @@ func TestBadBatchIsSteppedOver(t *testing.T) {
 		data []byte
 		want error // nil for any
 	}{
-		"checksum":      {edited(func(b []byte) { b[len(b)-2] ^= 1 }), ErrChecksum},
 		"old format":    {edited(func(b []byte) { b[atFormat], b[atBaseOffset+7] = 1, 1 }), errOldFormat},
 		"bad length":    {good.around([]byte{0x7e, 0, 0}), errDamaged},
 		"stray offset":  {batch{span: 2, messages: []kmsg.Record{{OffsetDelta: 2, Value: []byte("x")}}}.encode(), errDamaged},
@@ -212,14 +211,24 @@ func TestBadBatchIsSteppedOver(t *testing.T) {
 	}
 }
 
+func TestWrongChecksumEndsTheWalk(t *testing.T) {
+	damaged := plain(0, compress.None, "a", "b").encode()
+	damaged[len(damaged)-2] ^= 1
+	got, errs, next := walk(t, append(damaged, plain(2, compress.None, "c").encode()...), 0, nil)
+	if len(got) > 0 || next != 2 || !slices.Equal(errs, []error{ErrChecksum}) {
+		t.Errorf("got %q up to %d with the errors %v", got, next, errs)
+	}
+}
+
 func TestBuilderAgreesWithFranzGo(t *testing.T) {
 	large := bytes.Repeat([]byte("x"), 300) // its length takes two bytes
 	want := batch{span: 3, messages: []kmsg.Record{
-		{Key: large, Value: large}, {OffsetDelta: 1, Value: []byte{}}, {OffsetDelta: 2, Key: []byte("k")},
+		{Key: large, Value: large, Headers: []kmsg.Header{{Key: "halley", Value: []byte("record")}}},
+		{OffsetDelta: 1, Value: []byte{}}, {OffsetDelta: 2, Key: []byte("k")},
 	}}
 	var b Builder
 	for _, m := range want.messages {
-		b.Add(m.Key, m.Value)
+		b.Add(m.Key, m.Value, m.Headers != nil)
 	}
 	data, next := b.Seal(Producer{ID: 7, Epoch: 2}, math.MaxInt32-1, time.UnixMilli(1234))
 

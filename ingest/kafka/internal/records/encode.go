@@ -23,8 +23,9 @@ type Builder struct {
 // Size returns the number of bytes so far.
 func (b *Builder) Size() int { return len(b.data) }
 
-// Add appends a message. A nil key or value is stored as null.
-func (b *Builder) Add(key, value []byte) {
+// Add appends a message, perhaps marked as a native record. A nil key or value
+// is stored as null.
+func (b *Builder) Add(key, value []byte, native bool) {
 	if b.data == nil {
 		b.data = make([]byte, headerSize)
 	}
@@ -34,11 +35,14 @@ func (b *Builder) Add(key, value []byte) {
 	head = appendLength(head, key)
 	valueLength := appendLength(head[len(head):], value)
 
-	const noHeaders = "\x00"
-	b.data = binary.AppendVarint(b.data, int64(len(head)+len(key)+len(valueLength)+len(value)+len(noHeaders)))
+	headers := noHeaders
+	if native {
+		headers = nativeHeaders
+	}
+	b.data = binary.AppendVarint(b.data, int64(len(head)+len(key)+len(valueLength)+len(value)+len(headers)))
 	b.data = append(append(b.data, head...), key...)
 	b.data = append(append(b.data, valueLength...), value...)
-	b.data = append(b.data, noHeaders...)
+	b.data = append(b.data, headers...)
 	b.count++
 }
 
