@@ -16,7 +16,8 @@ import (
 // The pieces of a checkpoint, in the encoding of package wire.
 const (
 	// statePiece holds the last id, the first slot, the floats of Tracker.floats,
-	// and a list of the recent slots' volume and scale.
+	// the scores of the tails of stars and of cores (bits and node), and a list
+	// of the recent slots' volume and scale.
 	statePiece = "comets/state"
 	// usualPrefix and a page's number name an array of four floats a node: the
 	// two sums of its habit as a source, then as a destination.
@@ -35,10 +36,7 @@ var errDamaged = errors.New("a value is out of range")
 
 func (t *Tracker) floats() []*float64 {
 	c := &t.crowd
-	return []*float64{
-		&c.busy, &c.closing.hits, &c.closing.trials, &c.repeating.hits, &c.repeating.trials,
-		&t.stars.slots, &t.stars.scores, &t.stars.logExcess, &t.cores.slots, &t.cores.scores, &t.cores.logExcess,
-	}
+	return []*float64{&c.busy, &c.closing.hits, &c.closing.trials, &c.repeating.hits, &c.repeating.trials}
 }
 
 func (c *comet) floats() []*float64 {
@@ -51,6 +49,8 @@ func (t *Tracker) Save(cp window.Checkpoint) {
 	out.Uint(uint64(t.lastID))
 	out.Int(t.first)
 	writeFloats(&out, t.floats()...)
+	t.stars.encode(&out)
+	t.cores.encode(&out)
 	out.Len(len(t.crowd.recent))
 	for _, s := range t.crowd.recent {
 		writeFloats(&out, &s.volume, &s.scale)
@@ -105,6 +105,8 @@ func (t *Tracker) restoreState(data []byte) error {
 	if data != nil {
 		t.lastID, t.first = readCount(in), in.Int()
 		readFloats(in, t.floats()...)
+		t.stars.decode(in)
+		t.cores.decode(in)
 		t.crowd.recent = make([]slotSummary, in.Len())
 	}
 	for i := range t.crowd.recent {
@@ -117,6 +119,20 @@ func (t *Tracker) restoreState(data []byte) error {
 		in.Fail(errors.New("it has fewer slots than the window"))
 	}
 	return in.Close()
+}
+
+func (l *tail) encode(out *wire.Writer) {
+	for _, s := range l.best {
+		out.Float(s.bits)
+		out.Int(int64(s.node))
+	}
+}
+
+func (l *tail) decode(in *wire.Reader) {
+	for i := range l.best {
+		readFloats(in, &l.best[i].bits)
+		l.best[i].node = int32(in.Int())
+	}
 }
 
 func (u *usual) page(page int) []habits {

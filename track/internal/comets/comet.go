@@ -170,10 +170,22 @@ const (
 // steadyShare is the least share of active slots in a steady comet.
 const steadyShare = 0.8
 
-// rhythm judges the last 64 slots, from the first active one to the last.
-func (c *comet) rhythm(windowLength int) Rhythm {
+// span counts the last 64 slots from the first active one to the last, and the
+// active ones among them.
+func (c *comet) span() (all, active int) {
 	history := c.history >> bits.TrailingZeros64(c.history)
-	span, active := bits.Len64(history), bits.OnesCount64(history)
+	return bits.Len64(history), bits.OnesCount64(history)
+}
+
+// isRegular reports whether c has been active in enough of its slots for a
+// silence to mean something.
+func (c *comet) isRegular() bool {
+	all, active := c.span()
+	return active > 1 && 2*active >= all
+}
+
+func (c *comet) rhythm(windowLength int) Rhythm {
+	span, active := c.span()
 	switch {
 	case span >= min(max(windowLength/2, 3), depth) && float64(active) >= steadyShare*float64(span):
 		return Steady

@@ -2,7 +2,6 @@ package comets
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/halley-project/halley/internal/blocks"
@@ -12,16 +11,22 @@ import (
 const (
 	// recuts is how often a patch is cut again around a block that has changed.
 	recuts = 3
+	// hopeless is the density, over that by chance, below which a block is given up early.
+	hopeless = 2
 	// leastCore is the fewest nodes in a core.
 	leastCore = 6
 	// leastDensity is the least share of its pairs that a new core has in a
 	// slot, and steadyDensity that of an adopted one. Below, it is a group.
 	leastDensity, steadyDensity = 0.25, 0.4
+	// A near-clique needs groupDensity, and focus too below cliqueDensity.
+	groupDensity, cliqueDensity = 0.35, 0.6
 	// leastFocus is the share of its nodes' cells that a core must hold when no
 	// earlier slots show whether they are just close.
 	leastFocus = 0.5
 	// enoughPast is how many earlier slots it takes to show that.
 	enoughPast = 3
+	// stir is how many times their usual activity its nodes must have instead.
+	stir = 1.5
 	// lopsided is the ratio of its sides beyond which an everyday core is taken
 	// as several servers, each a star, so that each can fail or be replaced.
 	lopsided = 5
@@ -29,11 +34,12 @@ const (
 	nodeBits = 1
 )
 
-// searchCore looks for a core around a seed, unless the seed has been tried in
-// this slot. It reports whether the seed's cells have gone to one.
-func (t *Tracker) searchCore(from seed, tried map[seed]bool) bool {
+// searchCore looks for a core around a seed, and notes the nodes that need not
+// be tried again. A seed that is news by itself vouches for the core that it is
+// a row of. It reports whether the seed's cells have gone to a core.
+func (t *Tracker) searchCore(from seed, vouches bool, tried map[seed]bool) bool {
 	before := t.degree[from.side][from.node]
-	if tried[from] || before < 2 || t.budget < 0 {
+	if before < 2 || t.budget < 0 {
 		return false
 	}
 	tried[from] = true
@@ -46,7 +52,7 @@ func (t *Tracker) searchCore(from seed, tried map[seed]bool) bool {
 			tried[seed{s, node}] = true
 		}
 	}
-	if core := t.weighCore(e); core != nil {
+	if core := t.weighCore(e, vouches && contains(e[from.side], from.node)); core != nil {
 		t.admit(core)
 	}
 	return 2*t.degree[from.side][from.node] < before
@@ -69,11 +75,12 @@ func (t *Tracker) fitCore(from seed) extent {
 	p.Find(int(from.side), p.node(from.node), t.rng)
 	e = p.core()
 	for range recuts {
-		if !isCore(e) {
-			break
+		if tally := p.Tally(); !isCore(e) || float64(tally.Ones) < hopeless*t.chanceOfPair(e)*tally.Volume()/float64(len(e[blocks.Label])) {
+			return extent{}
 		}
 		previous := e
-		e = t.cut(e, slots, nil).refine(e)
+		p = t.cut(e, slots, nil)
+		e = p.refine(e)
 		if slices.Equal(e[source], previous[source]) && slices.Equal(e[destination], previous[destination]) {
 			break
 		}
@@ -93,172 +100,68 @@ func (p *patch) hasSquare(s side) bool {
 	return false
 }
 
+// A coreCase holds what is known of a block that may be a core.
+type coreCase struct {
+	candidate
+	extent  extent
+	ties    ties
+	density float64 // of its pairs, in a slot
+	// The chance that one of its pairs meets in a slot, going by the nodes'
+	// activity and the pairs within its sides, and by the slots before it.
+	chance, past float64
+	// isNew says that there is enough to compare it with to tell that it has just begun.
+	isNew bool
+}
+
 // weighCore returns e as a candidate if it is news or worth adopting, or else nil.
-func (t *Tracker) weighCore(e extent) *candidate {
+func (t *Tracker) weighCore(e extent, vouched bool) *candidate {
 	slots := e[blocks.Slot]
-	span := int(slots[len(slots)-1]) + 1
-	core := &candidate{hubSide: neither, cells: make([][]window.Cell, span)}
+	c := &coreCase{extent: e, candidate: candidate{hubSide: neither, cells: make([][]window.Cell, slots[len(slots)-1]+1)}}
 	for _, k := range slots {
-		core.cells[k] = t.cellsIn(e, t.layers[k], nil)
+		c.cells[k] = t.cellsIn(e, t.layers[k], nil)
 	}
-	ties := t.countTies(e, core.cells)
-	contacts, trials := ties.first.hits+ties.again.hits, ties.pairs*float64(len(slots))
-	if len(core.cells[0]) < leastCells || contacts < leastDensity*trials {
+	c.ties = t.countTies(e, c.cells)
+	all := c.ties.all()
+	c.density, c.chance = all.hits/all.trials, t.chanceOfPair(e)
+	if len(c.cells[0]) < leastCells || c.density < max(leastDensity, surge*c.chance) {
 		return nil
 	}
-	byActivity := t.chanceOfPair(e)
-	past, pastSlots := t.pastOfPairs(e, span, ties.pairs)
-	if bits := t.coreBits(e, ties, max(byActivity, past)); bits > 0 {
-		if (pastSlots >= enoughPast || t.isFocused(e, core) && t.isStirred(e, span)) && t.passes(&t.cores, bits) {
-			expected := max(byActivity, past) * trials
-			core.news = &Evidence{
-				Since: t.layers[span-1].Index, Seen: int(contacts), Expected: expected,
-				Summary: fmt.Sprintf("%s from %s to %s in %s, where %.1f were expected", count(int(contacts), "contact"),
-					count(len(e[source]), "source"), count(len(e[destination]), "destination"), count(len(slots), "slot"), expected),
-			}
-			return core
+	past, pastSlots := t.pastOfPairs(e, len(c.cells), c.ties.pairs)
+	withinSides, known := t.chanceWithinSides(e, c.ties.pairs)
+	c.chance, c.past, c.isNew = max(c.chance, withinSides), past, pastSlots >= enoughPast || pastSlots > 0 && known
+
+	if vouched && c.density >= surge*max(c.chance, c.past) && t.isStirred(e, len(c.cells)) || t.isNewsCore(c) {
+		expected := max(c.chance, c.past) * all.trials
+		c.news = &Evidence{
+			Since: t.layers[len(c.cells)-1].Index, Seen: int(all.hits), Expected: expected,
+			Summary: fmt.Sprintf("%s from %s to %s in %s, where %.1f were expected", count(int(all.hits), "contact"),
+				count(len(e[source]), "source"), count(len(e[destination]), "destination"), count(len(slots), "slot"), expected),
 		}
+	} else if !t.isEverydayCore(c) {
+		return nil
 	}
-	small, large := min(len(e[source]), len(e[destination])), max(len(e[source]), len(e[destination]))
-	if len(slots) >= 2 && float64(len(slots)) >= presence*float64(len(t.recent())) && contacts >= steadyDensity*trials &&
-		large <= lopsided*small && t.isFocused(e, core) && t.coreBits(e, ties, byActivity) >= t.bar(&t.cores) {
-		return core
-	}
-	return nil
+	return &c.candidate
 }
 
-// ties count the contacts of a block, slot by slot. A pair that has met in an
-// earlier slot of the block is counted apart, as real pairs tend to meet again.
-type ties struct {
-	pairs        float64
-	first, again rate
+func (t *Tracker) isNewsCore(c *coreCase) bool {
+	bits := t.coreBits(c.extent, c.ties, max(c.chance, c.past))
+	if bits <= 0 {
+		return false
+	}
+	// Nodes that are on both sides, and not very close, may be the busiest part of a group.
+	groupLike := c.ties.pairs < float64(len(c.extent[source])*len(c.extent[destination])) && c.density < cliqueDensity
+	var plausible bool
+	if c.isNew {
+		plausible = !groupLike || c.density >= groupDensity && t.isFocused(c)
+	} else {
+		plausible = !groupLike && t.isFocused(c) && t.isStirred(c.extent, len(c.cells))
+	}
+	return plausible && t.passes(&t.cores, score{bits, c.extent[source][0]})
 }
 
-func (t *Tracker) countTies(e extent, slots [][]window.Cell) ties {
-	shared := 0
-	for _, node := range e[source] {
-		if contains(e[destination], node) {
-			shared++
-		}
-	}
-	n := ties{pairs: float64(len(e[source])*len(e[destination]) - shared)}
-	rest := slices.Clone(slots)
-	for _, src := range e[source] {
-		t.marks.clear()
-		met := 0.0
-		for _, k := range slices.Backward(e[blocks.Slot]) {
-			n.again.trials += met
-			for last := int32(-1); len(rest[k]) > 0 && rest[k][0].Src == src; rest[k] = rest[k][1:] {
-				if rest[k][0].Dst == last {
-					continue
-				}
-				last = rest[k][0].Dst
-				if mark := t.marks.at(last); *mark == 1 {
-					n.again.hits++
-				} else {
-					*mark, met, n.first.hits = 1, met+1, n.first.hits+1
-				}
-			}
-		}
-	}
-	n.first.trials = n.pairs*float64(len(e[blocks.Slot])) - n.again.trials
-	return n
-}
-
-// coreBits returns the evidence for a core whose pairs meet with the given
-// chance as a rule. It must be unlikely in two ways: among all the blocks of
-// the network, or it gets no bits; and among those that grow from neighbour to
-// neighbour, in a network as tightly knit as this one.
-func (t *Tracker) coreBits(e extent, n ties, chance float64) float64 {
-	nodes := t.window.Nodes.Len()
-	all := rate{n.first.hits + n.again.hits, n.first.trials + n.again.trials}
-	if all.excess(chance) < blocks.Choice(nodes, len(e[source]))+blocks.Choice(nodes, len(e[destination])) {
-		return 0
-	}
-	chance = max(chance, t.crowd.closing.chance())
-	size := float64(len(e[source]) + len(e[destination]))
-	beyondTree := rate{n.first.hits - (size - 1), n.first.trials - (size - 1)}
-	return beyondTree.excess(chance) + n.again.excess(max(chance, t.crowd.repeating.chance())) - nodeBits*size
-}
-
-// excess returns by how many bits r is likelier under its own rate than under a
-// lower chance, and zero if the chance is not lower.
-func (r *rate) excess(chance float64) float64 {
-	if r.hits <= 0 || r.hits <= chance*r.trials {
-		return 0
-	}
-	own := r.hits / r.trials
-	bits := r.hits * math.Log2(own/chance)
-	if own < 1 {
-		bits += (r.trials - r.hits) * math.Log2((1-own)/(1-chance))
-	}
-	return bits
-}
-
-// chanceOfPair returns the chance of a contact between a source and a
-// destination of e if nodes chose their partners by activity alone.
-func (t *Tracker) chanceOfPair(e extent) float64 {
-	volume := 0.0
-	for _, s := range t.crowd.recent {
-		volume = max(volume, s.volume)
-	}
-	chance := 1 / volume
-	for s := source; s <= destination; s++ {
-		sum := 0.0
-		for _, node := range e[s] {
-			sum += t.expected(s, node)
-		}
-		chance *= sum / float64(len(e[s]))
-	}
-	return -math.Expm1(-chance)
-}
-
-// pastOfPairs returns how often the pairs of e met in the slots before its span,
-// under its labels, and how many slots it read. Quiet slots count for less.
-func (t *Tracker) pastOfPairs(e extent, span int, pairs float64) (chance float64, slots int) {
-	met, exposure := 0, 0.0
-	for _, l := range t.layers[span:min(len(t.layers), span+lookBack)] {
-		met += len(t.cellsIn(e, l, nil))
-		exposure += min(float64(len(l.Cells))/t.crowd.recent[0].volume, 1)
-		slots++
-	}
-	return float64(met) / (pairs * max(exposure, 1)), slots
-}
-
-// isFocused reports whether a core holds most of the free cells that one of its
-// sides has in its slots, under its labels.
-func (t *Tracker) isFocused(e extent, core *candidate) bool {
-	_, inside := core.activity()
-	for s := source; s <= destination; s++ {
-		all := 0
-		for _, k := range e[blocks.Slot] {
-			for _, node := range e[s] {
-				for cell := range line(t.layers[k], s, node) {
-					if contains(e[blocks.Label], cell.Label) && t.index.free(cell, nil) {
-						all++
-					}
-				}
-			}
-		}
-		if float64(inside) >= leastFocus*float64(all) {
-			return true
-		}
-	}
-	return false
-}
-
-// isStirred reports whether the nodes of e are busier in its slots than they
-// were before its span.
-func (t *Tracker) isStirred(e extent, span int) bool {
-	seen, expected := 0, 0.0
-	for s := source; s <= destination; s++ {
-		for _, node := range e[s] {
-			usual := t.habitBefore(s, node, span).degree(t.crowd.busy)
-			for _, k := range e[blocks.Slot] {
-				seen += len(t.index.freeLine(t.layers[k], s, node, nil))
-				expected += usual * t.crowd.recent[k].scale
-			}
-		}
-	}
-	return blocks.Surprise(float64(seen), expected) >= margin
+func (t *Tracker) isEverydayCore(c *coreCase) bool {
+	sources, destinations := len(c.extent[source]), len(c.extent[destination])
+	return t.isEveryday(len(c.extent[blocks.Slot])) && c.density >= steadyDensity &&
+		max(sources, destinations) <= lopsided*min(sources, destinations) &&
+		t.coreBits(c.extent, c.ties, c.chance) >= t.bar(&t.cores) && t.isFocused(c)
 }

@@ -28,7 +28,7 @@ const (
 // the living stars, and large nodes that never became one.
 func (t *Tracker) findHeirs() {
 	for _, c := range t.living() {
-		if c.isStar() && !c.dormant && c.last != t.now() && c.actives > 1 {
+		if c.isStar() && !c.dormant && c.last != t.now() && c.isRegular() {
 			t.findHeir(c)
 		}
 	}
@@ -81,13 +81,14 @@ func (t *Tracker) findHeir(c *comet) {
 		}
 		quiet = len(t.recent())
 	}
-	seen, expected := 0, 0.0
+	seen, otherWay, expected := 0, 0, 0.0
 	for k, l := range t.layers[:quiet] {
 		seen += len(withLabels(t.index.freeLine(l, c.hubSide, c.hub(), c), c.labelIDs))
+		otherWay += lineLength(l, c.hubSide.other(), c.hub())
 		expected += c.level * min(t.crowd.recent[k].volume/c.volume, 1)
 	}
 	silence := -blocks.Surprise(float64(seen), expected)
-	if float64(seen) > hush*expected || silence < activeBits {
+	if float64(seen) > hush*expected || float64(otherWay) > 2*hush*expected || silence < activeBits {
 		return
 	}
 	for _, claimant := range t.poll(c, quiet) {
@@ -162,13 +163,21 @@ func (t *Tracker) weighHeir(c *comet, heir int32, quiet int, expected, silence f
 		return Evidence{}, false
 	}
 	// The heir must be new to them. Both hubs may have worked in the slot of the change.
+	since := quiet + 1
+	for own != nil && since < len(t.layers) && t.layers[since].Index >= own.born {
+		since++
+	}
+	if float64(t.acquaintances(heir, reached, since)) > heritageShare*float64(len(reached)) ||
+		t.habitBefore(c.hubSide.other(), heir, since).degree(0) > max(hush*c.level, t.crowd.busy/2, leastUsual) {
+		return Evidence{}, false
+	}
 	seen, cells := 0, 0
 	for k := range quiet {
 		seen, cells = seen+inherited[k], cells+len(lines[k])
 	}
-	usual := t.habitBefore(c.hubSide, heir, quiet+1).degree(0) * float64(quiet)
-	if own == nil && quiet+1 < len(lines) {
-		usual = max(usual, float64(slices.Max(inherited[quiet+1:])*quiet))
+	usual := t.habitBefore(c.hubSide, heir, since).degree(0) * float64(quiet)
+	if since < len(lines) {
+		usual = max(usual, float64(slices.Max(inherited[since:])*quiet))
 	}
 	if float64(cells) < max(heritageShare*expected, surge*usual) || silence+blocks.Surprise(float64(seen), usual) < t.bar(&t.stars) {
 		return Evidence{}, false
@@ -177,6 +186,21 @@ func (t *Tracker) weighHeir(c *comet, heir int32, quiet int, expected, silence f
 		Since: t.layers[quiet-1].Index, Seen: seen, Expected: usual,
 		Summary: fmt.Sprintf("the new hub is in touch with %.0f of the old hub's %d partners", shared, len(c.contacts())),
 	}, true
+}
+
+// acquaintances counts the nodes that had a contact with node, in either
+// direction, before the newest few slots.
+func (t *Tracker) acquaintances(node int32, nodes []int32, newest int) (n int) {
+	t.marks.clear()
+	for _, l := range t.layers[min(newest, len(t.layers)):min(newest+lookBack, len(t.layers))] {
+		for _, known := range l.Graph.Neighbours(node) {
+			*t.marks.at(known) = 1
+		}
+	}
+	for _, other := range nodes {
+		n += int(*t.marks.at(other))
+	}
+	return n
 }
 
 // handOver makes heir the hub of a star, and of its twin in the other direction.
@@ -239,13 +263,13 @@ func (t *Tracker) succeedsDormant(fresh *comet) bool {
 	s := fresh.hubSide
 	reached := fresh.nodes(s.other())
 	for _, old := range slices.Backward(t.comets) {
-		if !old.dormant || old.hubSide != s || old.actives < 2 || 2*len(reached) < len(old.contacts()) || len(reached) > 2*len(old.contacts()) {
+		if !old.dormant || old.hubSide != s || !old.isRegular() || old.actives < depth/2 || 2*len(reached) < len(old.contacts()) || len(reached) > 2*len(old.contacts()) {
 			continue
 		}
 		byChance := float64(len(reached)*len(old.contacts())) / float64(t.window.Nodes.Len())
 		shared, hub := old.shares(s.other(), reached), old.hub()
 		if !alike(old, fresh, s.other()) || blocks.Surprise(float64(shared), byChance) < t.bar(&t.stars) || !t.sharesLabel(old, fresh) ||
-			slices.ContainsFunc(t.recent(), func(l *temporal.Layer) bool { return lineLength(l, s, hub) > 0 }) {
+			slices.ContainsFunc(t.recent(), func(l *temporal.Layer) bool { return len(l.Graph.Neighbours(hub)) > 0 }) {
 			continue
 		}
 		why := Evidence{

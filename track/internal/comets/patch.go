@@ -130,10 +130,17 @@ func (p *patch) refine(e extent) extent {
 	return p.core()
 }
 
-// core returns the current block without its leaves.
+// core returns the current block without its leaves, the nodes with one cell.
+// A few hubs with many partners keep theirs, as a star does.
 func (p *patch) core() extent {
+	whole := p.Block()
 	p.DropLeaves()
 	e := p.Block()
+	for s := source; s <= destination; s++ {
+		if hubs := len(e[s.other()]); hubs > 0 && len(e[s]) > lopsided*hubs {
+			e[s] = whole[s]
+		}
+	}
 	for mode, elements := range e {
 		for i, number := range elements {
 			elements[i] = p.global[mode][number]

@@ -23,7 +23,7 @@ const (
 	// A change is news if it concerns leastChange nodes and changeShare of a side.
 	leastChange, changeShare = 2, 0.2
 	// changeBits is the surprise, against the comet's record, that a change needs.
-	changeBits = 12
+	changeBits = 16
 	// recordFading is what is left of such a record after an active slot.
 	recordFading = 0.99
 )

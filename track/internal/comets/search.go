@@ -22,25 +22,33 @@ func (t *Tracker) search() {
 	hubs := t.hubSeeds()
 	tried := map[seed]bool{}
 	for _, from := range t.coreSeeds(hubs) {
-		t.searchCore(from.seed, tried)
+		if !tried[from.seed] {
+			t.searchCore(from.seed, false, tried)
+		}
 	}
 	for _, from := range hubs {
-		if t.degree[from.side][from.node] < leastCells {
-			continue // a comet has just taken its cells
+		if t.degree[from.side][from.node] >= leastCells { // or a comet has just taken its cells
+			t.searchStar(from.seed, tried)
 		}
-		star, bits := t.weighStar(from.seed)
-		if star == nil {
-			continue
+	}
+}
+
+// searchStar admits the star of a hub, if it has one that is no row of a core.
+func (t *Tracker) searchStar(hub seed, tried map[seed]bool) {
+	lines := t.lines(hub)
+	star, bits := t.surgingStar(hub, lines)
+	isNews := star != nil && t.passes(&t.stars, score{bits, hub.node})
+	if !isNews {
+		if bits >= t.bar(&t.stars)/2 && !t.filling() {
+			return // it may yet become news, and adopting it would silence it
 		}
-		if star.news != nil && !t.passes(&t.stars, bits) {
-			star = t.steadyStar(from.seed)
-		}
-		if star == nil || t.searchCore(from.seed, tried) {
-			continue
-		}
-		if star.news == nil || !t.awaitsSilence(star) {
-			t.admit(star)
-		}
+		star = t.everydayStar(hub.side, lines)
+	}
+	if star == nil || (isNews || !tried[hub]) && t.searchCore(hub, isNews, tried) {
+		return
+	}
+	if !isNews || !t.awaitsSilence(star) {
+		t.admit(star)
 	}
 }
 
@@ -52,6 +60,10 @@ func (t *Tracker) admit(found *candidate) {
 	}
 	news := found.news != nil && !t.filling()
 	fresh := t.newComet(found)
+	if news {
+		t.stars.withdraw(fresh)
+		t.cores.withdraw(fresh)
+	}
 	old := t.dormantLike(fresh)
 	if old == nil {
 		if t.succeedsDormant(fresh) {

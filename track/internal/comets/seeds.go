@@ -3,6 +3,7 @@ package comets
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/halley-project/halley/internal/blocks"
@@ -23,6 +24,11 @@ const (
 	lookBack = 12
 	// squareBits is what a doubling of a source's squares counts for, beside its surprise.
 	squareBits = 4
+	// leastSquares is the fewest squares that make a source a seed. Two sources
+	// with three destinations in common have so many.
+	leastSquares = 3
+	// golden is 2³² over the golden ratio, which spreads numbers that are close.
+	golden = 0x9e3779b9
 )
 
 // A seed is a source or destination from which a search sets out.
@@ -99,16 +105,7 @@ func (t *Tracker) coreSeeds(hubs []rankedSeed) []rankedSeed {
 	}
 	// A core's own first slots must not make its nodes acquainted.
 	past := t.layers[min((len(t.layers)+1)/2, depth/2):min(len(t.layers), lookBack)]
-	for node, degree := range t.degree[source] {
-		if degree < 2 {
-			continue
-		}
-		from := seed{source, int32(node)}
-		t.marks.clear()
-		all := t.squares(from.node)
-		if all < 2 {
-			continue
-		}
+	for _, from := range t.sifted() {
 		t.marks.clear()
 		for _, l := range past {
 			for _, known := range l.Graph.Neighbours(from.node) {
@@ -116,14 +113,44 @@ func (t *Tracker) coreSeeds(hubs []rankedSeed) []rankedSeed {
 			}
 		}
 		if n := t.squares(from.node); n > 0 {
-			surprise := max(blocks.Surprise(float64(degree), t.expected(source, from.node)), 0)
-			novel = append(novel, rankedSeed{from, squareBits*math.Log2(float64(1+n)) + surprise})
+			surprise := max(blocks.Surprise(float64(t.degree[source][from.node]), t.expected(source, from.node)), 0)
+			novel = append(novel, rankedSeed{from.seed, squareBits*math.Log2(float64(1+n)) + surprise})
 		} else {
-			familiar = append(familiar, rankedSeed{from, float64(all) / float64(degree)})
+			familiar = append(familiar, from)
 		}
 	}
 	n := leastCoreSeeds + len(t.layers[0].Cells)/cellsPerCoreSeed
 	return append(best(novel, n), best(t.inTurn(familiar, 8*n), n/4)...)
+}
+
+// sifted returns the sources that seem to be in leastSquares squares of the newest
+// slot, ranked by their squares for each cell. Each destination has a bit for
+// each of its sources, out of 64, so this takes one look-up a cell where
+// counting squares takes a dozen.
+func (t *Tracker) sifted() (seeds []rankedSeed) {
+	cells, salt := t.layers[0].Cells, t.rng.Uint32()|1
+	bit := func(node int32) uint64 { return 1 << (uint32(node) * golden * salt >> 26) }
+	t.signatures = grown(t.signatures, len(t.degree[source]))
+	clear(t.signatures)
+	for _, cell := range cells {
+		t.signatures[cell.Dst] |= bit(cell.Src)
+	}
+	for i := 0; i < len(cells); {
+		src, last := cells[i].Src, int32(-1)
+		var once, twice uint64
+		squares, others := 0, ^bit(src)
+		for ; i < len(cells) && cells[i].Src == src; i++ {
+			signature := t.signatures[cells[i].Dst] & others
+			if cells[i].Dst != last && bits.OnesCount64(signature) <= wedgeWidth {
+				squares += bits.OnesCount64(signature&once) + bits.OnesCount64(signature&twice)
+				once, twice, last = once|signature, twice|once&signature, cells[i].Dst
+			}
+		}
+		if degree := t.degree[source][src]; squares >= leastSquares && degree > 1 {
+			seeds = append(seeds, rankedSeed{seed{source, src}, float64(squares) / float64(degree)})
+		}
+	}
+	return seeds
 }
 
 // acquainted marks the nodes that squares leaves out.

@@ -35,10 +35,9 @@ func (t *Tracker) lines(hub seed) [][]window.Cell {
 	return lines
 }
 
-// weighStar returns the star of a hub that beats its usual activity most, with
-// its surprise in bits; or else its steady star, or nil.
-func (t *Tracker) weighStar(hub seed) (*candidate, float64) {
-	lines := t.lines(hub)
+// surgingStar returns the star of a hub that beats its usual activity most, with
+// its surprise in bits, or nil.
+func (t *Tracker) surgingStar(hub seed, lines [][]window.Cell) (*candidate, float64) {
 	run := t.bestRun(hub, lines, nil)
 	if rising := risingLabels(lines); len(rising) > 0 {
 		if other := t.bestRun(hub, lines, rising); other.bits > run.bits {
@@ -46,7 +45,7 @@ func (t *Tracker) weighStar(hub seed) (*candidate, float64) {
 		}
 	}
 	if run.bits <= 0 {
-		return t.everydayStar(hub.side, lines), 0
+		return nil, 0
 	}
 	labels := run.labels
 	if labels == nil {
@@ -54,7 +53,7 @@ func (t *Tracker) weighStar(hub seed) (*candidate, float64) {
 	}
 	star := newStar(hub.side, lines[:run.slots], labels, float64(run.seen)/float64(run.slots))
 	if len(star.cells[0]) == 0 || !star.isWide() {
-		return t.everydayStar(hub.side, lines), 0
+		return nil, 0
 	}
 	what := [2]string{"from", "to"}[hub.side]
 	star.news = &Evidence{
@@ -82,14 +81,15 @@ func (t *Tracker) bestRun(hub seed, lines [][]window.Cell, labels []int32) (best
 		older, olderAll = older+counts[k], olderAll+len(cells)
 	}
 	habit, seen, exposure := t.usual.nodes[hub.node][hub.side], 0, 0.0
-	for k, cells := range lines {
+	// Early in a stream, a run must leave half of the slots to say what is usual.
+	for k, cells := range lines[:min(int64(len(lines)), (t.now()-t.first)/2+1)] {
 		if k > 0 {
 			habit = habit.without(t.crowd.recent[k].damped(len(cells)))
 		}
 		seen, exposure = seen+counts[k], exposure+t.crowd.recent[k].scale
 		older, olderAll = older-counts[k], olderAll-len(cells)
 		share := float64(older+1) / float64(olderAll+1)
-		expected := max(habit.degree(t.crowd.busy)*share, leastUsual) * exposure
+		expected := max(habit.degree(t.guess(hub.side, hub.node, k+1))*share, leastUsual) * exposure
 		if bits := blocks.Surprise(float64(seen), expected); bits > best.bits && float64(seen) >= surge*expected {
 			best = run{slots: k + 1, seen: seen, expected: expected, bits: bits, labels: labels}
 		}
@@ -162,20 +162,23 @@ func (c *candidate) activity() (slots, cells int) {
 	return slots, cells
 }
 
-func (t *Tracker) steadyStar(hub seed) *candidate { return t.everydayStar(hub.side, t.lines(hub)) }
+// isEveryday reports whether so many active slots, out of the recent ones, make a habit.
+func (t *Tracker) isEveryday(slots int) bool {
+	return slots >= max(min(t.window.Length(), depth/2), 2) && float64(slots) >= presence*float64(len(t.recent()))
+}
 
 // everydayStar returns the star that a hub has had in most of the recent slots,
 // the newest among them, or nil.
 func (t *Tracker) everydayStar(hubSide side, lines [][]window.Cell) *candidate {
 	all := slices.Concat(lines...)
 	level := float64(len(all)) / float64(len(lines))
-	if len(lines) < 2 || level < t.large() {
+	if !t.isEveryday(len(lines)) || level < t.large() {
 		return nil
 	}
 	star := newStar(hubSide, lines, mainLabels(all), level)
 	slots, cells := star.activity()
 	contacts := len(ends(hubSide.other(), star.cells...))
-	if len(star.cells[0]) == 0 || slots < 2 || float64(slots) < presence*float64(len(lines)) || contacts < leastStar {
+	if len(star.cells[0]) == 0 || !t.isEveryday(slots) || contacts < leastStar {
 		return nil
 	}
 	// Labels that never come again, such as clients' ports, make no lasting comet.

@@ -60,6 +60,8 @@ type Tracker struct {
 	budget  int
 	rng     *rand.Rand
 	marks   marks
+	// signatures hold a hash of each destination's sources.
+	signatures []uint64
 }
 
 // New returns a Tracker of t that knows no comets.

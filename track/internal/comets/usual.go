@@ -63,9 +63,20 @@ func (u *usual) set(node int32, h habits) {
 	u.nodes[node], u.unsaved[node/pageNodes] = h, true
 }
 
+// guess returns the usual degree of a node with no past on side s, before the
+// newest few slots. A long past on the other side shows that this one is not its habit.
+func (t *Tracker) guess(s side, node int32, since int) float64 {
+	other := t.usual.nodes[node][s.other()]
+	if other.cells == 0 {
+		return t.crowd.busy
+	}
+	slots := float64(other.cells) / (float64(other.pairs/other.cells) + 1)
+	return t.crowd.busy / (1 + max(slots-float64(since), 0)/depth)
+}
+
 // expected returns the cells that a node should have in the newest slot.
 func (t *Tracker) expected(s side, node int32) float64 {
-	return t.usual.nodes[node][s].degree(t.crowd.busy) * t.crowd.recent[0].scale
+	return t.usual.nodes[node][s].degree(t.guess(s, node, 1)) * t.crowd.recent[0].scale
 }
 
 // habitBefore returns a node's habit as it was before the newest n slots.
@@ -102,6 +113,6 @@ func (t *Tracker) learn() {
 		}
 	}
 	t.sampleTies()
-	t.stars.fade()
-	t.cores.fade()
+	t.stars.close()
+	t.cores.close()
 }
