@@ -84,7 +84,7 @@ func (t *txn) checkWindows(ctx context.Context) {
 func (t *txn) checkIndexes() {
 	seats := 0
 	for _, c := range t.loadHead().communities {
-		for _, s := range c.lineup.seats() {
+		for _, s := range c.lineup.seats(nil) {
 			seats++
 			t.need(nodesTable, nameKey(s.node, uint64(c.id)), func(in *wire.Reader) {
 				if decodeStay(in).role != s.role {

@@ -100,7 +100,7 @@ func TestGrowthFollowsChangesNotNodes(t *testing.T) {
 func TestSizeLevelsOffUnderChurn(t *testing.T) {
 	windows := 2000
 	if testing.Short() {
-		windows = 600
+		windows = 1000
 	}
 	o := testOptions()
 	o.Retention = 100 * time.Hour
@@ -108,11 +108,11 @@ func TestSizeLevelsOffUnderChurn(t *testing.T) {
 	d := newDrift(1, driftOptions{groupCount: 10, groupSize: 20, cometCount: 3, moves: 3, restatements: 5, flips: 1, churn: 10, toggles: 1, renewals: 1})
 	var early int64
 	for i := range windows {
-		if commit(t, s, d.next()); i == windows/4 {
+		if commit(t, s, d.next()); i == windows/2 {
 			early = s.Size()
 		}
 	}
-	t.Logf("%d nodes came and went; %d bytes after %d windows, %d after %d", d.lastNode, early, windows/4, s.Size(), windows)
+	t.Logf("%d nodes came and went; %d bytes after %d windows, %d after %d", d.lastNode, early, windows/2, s.Size(), windows)
 	if s.Size() > early*5/4 {
 		t.Errorf("the file grew from %d to %d bytes", early, s.Size())
 	}

@@ -17,6 +17,9 @@ type difference struct {
 
 	entries []entry // for the nodes table
 	expiry  expiry  // what only the windows up to before need
+
+	// The last comparison: the seats before and now, and the edits between them.
+	was, is, edits []seat
 }
 
 // An entry is a change of a node's role in a community, or an event of its own.
@@ -54,16 +57,15 @@ func (t *txn) putWindow(last head, w *track.Window) head {
 
 // begin stores a community that the window before did not have.
 func (d *difference) begin(c *living) {
-	seats := c.lineup.seats()
-	d.compare(c.id, nil, seats)
-	d.startChain(c, seats)
+	d.compare(c.id, lineup{}, c.lineup)
+	d.startChain(c)
 	c.life = life{first: d.now, peak: c.size}
 	d.write(livesTable, keyOf(uint64(c.id)), c.life.encode)
 }
 
 // finish closes the life of a community that the new window does not have.
 func (d *difference) finish(c *living) {
-	d.compare(c.id, c.lineup.seats(), nil)
+	d.compare(c.id, c.lineup, lineup{})
 	d.expireChain(c)
 	d.closeInterval(livesTable, keyOf(uint64(c.id)))
 }
@@ -72,14 +74,13 @@ func (d *difference) finish(c *living) {
 func (d *difference) carryOn(was, is *living) {
 	is.size, is.roster, is.chain = was.size, was.roster, was.chain
 	if !is.lineup.equal(was.lineup) {
-		seats := is.lineup.seats()
-		edits := d.compare(is.id, was.lineup.seats(), seats)
-		if cost := was.chain.cost + len(edits) + linkCost; cost < len(seats) {
-			is.size, is.roster, is.chain = len(seats), d.now, chain{append(was.chain.links, d.now), cost}
-			d.putRoster(is.id, is.chain, edits)
+		d.compare(is.id, was.lineup, is.lineup)
+		if cost := was.chain.cost + len(d.edits) + linkCost; cost < len(d.is) {
+			is.size, is.roster, is.chain = len(d.is), d.now, chain{append(was.chain.links, d.now), cost}
+			d.putRoster(is.id, is.chain, d.edits)
 		} else {
 			d.expireChain(was)
-			d.startChain(is, seats)
+			d.startChain(is)
 		}
 	}
 	is.life = life{first: was.life.first, peak: max(was.life.peak, is.size)}
@@ -88,9 +89,10 @@ func (d *difference) carryOn(was, is *living) {
 	}
 }
 
-func (d *difference) startChain(c *living, seats []seat) {
-	c.size, c.roster, c.chain = len(seats), d.now, chain{links: []moment{d.now}}
-	d.putRoster(c.id, c.chain, seats)
+// startChain stores in full the seats that were last compared.
+func (d *difference) startChain(c *living) {
+	c.size, c.roster, c.chain = len(d.is), d.now, chain{links: []moment{d.now}}
+	d.putRoster(c.id, c.chain, d.is)
 }
 
 func (d *difference) expireChain(c *living) {
@@ -99,13 +101,13 @@ func (d *difference) expireChain(c *living) {
 	}
 }
 
-// compare notes the changes of role between two lists of seats, and returns the
-// edits that turn the one into the other.
-func (d *difference) compare(i id, before, now []seat) (edits []seat) {
-	if !inOrder(now) {
+// compare finds the edits between two lineups, and notes the changes of role.
+func (d *difference) compare(i id, before, now lineup) {
+	d.was, d.is, d.edits = before.seats(d.was), now.seats(d.is), d.edits[:0]
+	if !inOrder(d.is) {
 		d.fail(fmt.Errorf("add the window of %s: the nodes of %s are not in byte order", d.now, i))
 	}
-	for was, is := range align(before, now, (*seat).name) {
+	for was, is := range align(d.was, d.is, (*seat).name) {
 		var old, edit seat
 		if was != nil {
 			old, edit.node = *was, was.node
@@ -117,10 +119,9 @@ func (d *difference) compare(i id, before, now []seat) (edits []seat) {
 			d.entries = append(d.entries, entry{edit.node, i, old.role, edit.role})
 		}
 		if edit != old {
-			edits = append(edits, edit)
+			d.edits = append(d.edits, edit)
 		}
 	}
-	return edits
 }
 
 func (d *difference) putEvents(first id, events []track.Event) {
@@ -147,16 +148,13 @@ func (d *difference) putEntries() {
 	slices.SortFunc(d.entries, func(a, b entry) int {
 		return cmp.Or(strings.Compare(a.node, b.node), cmp.Compare(a.id, b.id))
 	})
-	var record wire.Writer
 	for _, e := range d.entries {
 		key := nameKey(e.node, uint64(e.id))
 		if e.was != absent {
 			d.closeInterval(nodesTable, key)
 		}
 		if e.is != absent {
-			record.Data = record.Data[:0]
-			stay{first: d.now, role: e.is}.encode(&record)
-			d.put(nodesTable, key, record.Data)
+			d.write(nodesTable, key, stay{first: d.now, role: e.is}.encode)
 		} else if e.id >= firstEvent {
 			d.put(nodesTable, key, nil)
 		}

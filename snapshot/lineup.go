@@ -35,9 +35,10 @@ func (l lineup) equal(m lineup) bool {
 	return slices.Equal(l.members, m.members) && slices.Equal(l.sources, m.sources) && slices.Equal(l.destinations, m.destinations)
 }
 
-// seats returns one seat for each node, in the order of the lists.
-func (l lineup) seats() []seat {
-	seats := make([]seat, 0, len(l.members)+len(l.sources)+len(l.destinations))
+// seats returns one seat for each node, in the order of the lists. It reuses
+// buffer, which may be nil.
+func (l lineup) seats(buffer []seat) []seat {
+	seats := slices.Grow(buffer[:0], len(l.members)+len(l.sources)+len(l.destinations))
 	for _, m := range l.members {
 		s := seat{m.Node, further, m.Weight}
 		if m.Primary {

@@ -55,6 +55,7 @@ func (b table) fill() float64 {
 type txn struct {
 	tx      *bbolt.Tx
 	buckets [tableCount]*bbolt.Bucket
+	draft   wire.Writer // reused by write
 	err     error
 }
 
@@ -114,9 +115,11 @@ func (t *txn) decode(b table, record []byte, decode func(*wire.Reader)) bool {
 
 // write stores what encode writes.
 func (t *txn) write(b table, key []byte, encode func(*wire.Writer)) {
-	var out wire.Writer
-	encode(&out)
-	t.put(b, key, out.Data)
+	t.draft.Data = t.draft.Data[:0]
+	encode(&t.draft)
+	if t.put(b, key, t.draft.Data); len(t.draft.Data) > chunkSize {
+		t.draft.Data = nil // bbolt holds on to it
+	}
 }
 
 // nextSequence returns the next of a table's numbers, which start at 1.
