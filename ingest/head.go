@@ -59,7 +59,7 @@ func (h *head) first(n int) (text []byte, all bool) {
 }
 
 // sample returns the lines that hold the first rows, however the reads fall.
-// JSON shows in one row, so a live pipe of it need not wait for more.
+// JSON Lines shows in one row, so a live pipe of it need not wait for more.
 func (h *head) sample(s *settings) (text []byte, all bool) {
 	for at, searched, rows := 0, 0, 0; ; {
 		text = h.text[:min(len(h.text), maxSampleBytes)]
@@ -73,7 +73,7 @@ func (h *head) sample(s *settings) (text []byte, all bool) {
 		searched += end + 1
 		line := text[at+margin(text[at:]) : searched]
 		if at = searched; len(bytes.TrimSpace(line)) > 0 && !isComment(line) {
-			if rows++; rows == sampleRows || rows == 1 && s.isJSON(line) {
+			if rows++; rows == sampleRows || rows == 1 && s.isJSON(line) && bytes.IndexByte(line, '}') >= 0 {
 				return text[:at], false
 			}
 		}

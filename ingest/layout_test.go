@@ -146,6 +146,7 @@ func TestUnreadableFilesSayWhatToDo(t *testing.T) {
 		{"no such field", `{"a_no":1,"b_no":2,"time":3}`, input{}, []string{"line 1", `"a_no"`, "--src"}},
 		{"day or month", "a,b,01/01/2026\na,b,01/02/2026 10:00\n", input{}, []string{"line 2", "01/02/2026", "--time-format"}},
 		{"day or month in JSON", `{"src":1,"dst":2,"time":"1.2.2026"}`, input{}, []string{"--time-format"}},
+		{"day or month in indented JSON", "{\n\"src\":1,\"dst\":2,\n\"time\":\"1.2.2026\"\n}", input{}, []string{"could have the day"}},
 		{"both orders", "a,b,13/01/2026\na,b,01/13/2026\n", input{}, []string{"line 1", "line 2", "--time-format"}},
 		{"two-digit year", "a,b,25/12/26\n", input{}, []string{"--time-format"}},
 		{"date or seconds", "a,b,20260105\n", input{}, []string{"--time-format 20060102"}},

@@ -43,7 +43,7 @@ var (
 			roleLabel: {"service", "connservice"}, roleProtocol: {"proto", "connproto"}, roleKind: {"path"},
 			roleSrcPort: {"idorigp", "connidorigp"}, roleDstPort: {"idrespp", "connidrespp"},
 		},
-		columns: strings.Fields("ts uid id.orig_h id.orig_p id.resp_h id.resp_p proto service"),
+		columns: strings.Fields("ts uid id.orig_h id.orig_p id.resp_h id.resp_p proto service duration orig_bytes resp_bytes conn_state"),
 		fits: func(row [][]byte) bool {
 			return len(row) >= 20 && stamp.IsNumber(row[3]) && stamp.IsNumber(row[5]) && isOneOf(row[6], "tcp", "udp", "icmp", "unknown_transport")
 		},
