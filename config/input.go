@@ -112,7 +112,7 @@ func (in *Input) delimiter() (byte, error) {
 		return '\t', nil
 	case d == "space":
 		return ' ', nil
-	case len(d) == 1 && d[0] < 0x80 && !strings.Contains("\x00\"\r\n", d):
+	case len(d) == 1 && d[0] < 0x80 && !strings.ContainsAny(d, "\x00\"\r\n"):
 		return d[0], nil
 	}
 	return 0, fmt.Errorf("input.delimiter: %q cannot separate columns; give one ASCII character, tab or space", in.Delimiter)

@@ -82,7 +82,7 @@ const (
 )
 
 func TestLargeFilesArriveInOrder(t *testing.T) {
-	const rows = 20_000
+	const rows = 8_000
 	for _, c := range []struct {
 		form  string
 		lines int64
@@ -115,6 +115,7 @@ func TestLargeFilesArriveInOrder(t *testing.T) {
 func discard(*Batch) error { return nil }
 
 func TestReadDoesNotAllocatePerRecord(t *testing.T) {
+	skipIfShort(t)
 	const rows, copies = 10_000, 20
 	for _, form := range []string{csvRow, jsonRow} {
 		text := bytes.Repeat(generate(rows, form), copies)

@@ -53,7 +53,8 @@ func (h *head) more() bool {
 
 // first returns the first n bytes, and whether the text ends within them.
 func (h *head) first(n int) (text []byte, all bool) {
-	for len(h.text) <= n && h.more() {
+	for len(h.text) <= n && h.err == nil {
+		h.more()
 	}
 	return h.text[:min(n, len(h.text))], len(h.text) <= n && errors.Is(h.err, io.EOF)
 }

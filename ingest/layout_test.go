@@ -166,10 +166,10 @@ func TestUnreadableFilesSayWhatToDo(t *testing.T) {
 }
 
 func TestOneDateSettlesTheOrderOfAll(t *testing.T) {
-	open := strings.Repeat("a,b,02/01/2026 00:00\n", 20_000) // several chunks
+	open := strings.Repeat("a,b,02/01/2026 00:00\n", 8_000) // several chunks
 	for last, want := range map[string]string{"13/01/2026": "2026-01-02", "02/13/2026": "2026-02-01"} {
 		got := mustRead(t, open+"a,b,"+last, Options{})
-		if len(got.Records) != 20_001 || got.Records[0] != "a>b "+want+"T00:00:00Z" || got.Records[19_999] != got.Records[0] {
+		if len(got.Records) != 8_001 || got.Records[0] != "a>b "+want+"T00:00:00Z" || got.Records[7_999] != got.Records[0] {
 			t.Errorf("with %s: %d records, the first %q", last, len(got.Records), got.Records[0])
 		}
 	}

@@ -1,7 +1,7 @@
 package ingest
 
 // Limits on input. A row, id or message beyond its limit is a TooLarge reject,
-// as is JSON nested deeper than 64 levels.
+// as is a row of more than 16,384 fields, and JSON nested deeper than 64 levels.
 const (
 	// MaxIDBytes bounds a source, a destination and a label. It has room for
 	// any host name, mail address or SIP URI.

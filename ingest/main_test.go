@@ -94,6 +94,13 @@ func wantError(t *testing.T, err error, parts ...string) {
 	}
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("parses many megabytes")
+	}
+}
+
 type input = config.Input
 
 func with(in input) Options { return Options{Input: in} }

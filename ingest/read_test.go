@@ -80,6 +80,7 @@ func TestTruncatedFileFailsAfterItsWholeRows(t *testing.T) {
 }
 
 func TestRowLimits(t *testing.T) {
+	skipIfShort(t)
 	long, id := strings.Repeat("x", MaxRowBytes), strings.Repeat("x", MaxIDBytes)
 	nested := func(depth int) string {
 		return `{"src":1,"dst":2,"time":3,"x":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}\n"
@@ -88,6 +89,7 @@ func TestRowLimits(t *testing.T) {
 		"row":        "a,b,1," + long[:MaxRowBytes-7] + "\na,b,1," + long + "\n" + twoRecords,
 		"quoted row": "a,b,1\na,b,1,\"" + long + "\"\n" + twoRecords,
 		"object":     nested(2) + `{"src":"` + long + "\"}\n" + twoObjects,
+		"fields":     "a,b,1" + strings.Repeat(",", 1<<14-3) + "\na,b,1" + strings.Repeat(",", 1<<14-2) + "\n" + twoRecords,
 		"id":         id + ",b,1\na,x" + id + ",1\n" + twoRecords,
 		"depth":      nested(64) + nested(65) + twoObjects,
 	} {
@@ -113,6 +115,7 @@ func (e *endless) Read(p []byte) (int, error) {
 }
 
 func TestEndlessInputIsRefused(t *testing.T) {
+	skipIfShort(t)
 	forever := func(start, text string) io.Reader {
 		return io.MultiReader(strings.NewReader(start), &endless{text: strings.Repeat(text, 1<<14)})
 	}

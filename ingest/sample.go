@@ -36,6 +36,10 @@ func (s *sample) take(text []byte, delimiter byte) {
 	for at := 0; at < len(text) && len(s.rows) < sampleRows; {
 		at += margin(text[at:])
 		first, line := len(s.splitter.Fields), firstLine(text[at:])
+		if len(line) >= MaxRowBytes {
+			at += len(line) + 1
+			continue
+		}
 		comment, row := isComment(line), text[at:]
 		if comment {
 			row = line
@@ -47,7 +51,7 @@ func (s *sample) take(text []byte, delimiter byte) {
 		at = min(at+n, len(text))
 		fields := s.splitter.Fields[first:]
 		switch {
-		case err == nil && filled(fields) > 0 && len(line) < MaxRowBytes && (!comment || isTagged(fields, delimiter, false)):
+		case err == nil && filled(fields) > 0 && (!comment || isTagged(fields, delimiter, false)):
 			s.rows = append(s.rows, sampleRow{fields, at})
 			continue
 		case comment && len(s.rows) == 0 && !bytes.HasPrefix(s.comment, []byte(zeekFields)):

@@ -44,11 +44,8 @@ func (p *parser) nextRow(b *Batch, text []byte, final bool) int {
 		return incomplete
 	default:
 		// Only the first line goes: those after it may be good rows.
-		f = fault{Malformed, delimited.ErrQuote.Error()}
-		if len(firstLine(text)) == MaxRowBytes {
-			f = tooLong()
-		}
-		p.reject(b, firstLine(text), f)
+		line := firstLine(text)
+		p.reject(b, line, splitFault(line, err))
 		p.passing = passLine
 		return 0
 	}
@@ -57,6 +54,17 @@ func (p *parser) nextRow(b *Batch, text []byte, final bool) int {
 	}
 	p.offset += p.perLine * int64(1+breaks)
 	return n
+}
+
+// splitFault says why the row that begins with line has no fields to read.
+func splitFault(line []byte, err error) fault {
+	switch {
+	case errors.Is(err, delimited.ErrFields):
+		return fault{TooLarge, err.Error()}
+	case len(line) == MaxRowBytes:
+		return tooLong()
+	}
+	return fault{Malformed, delimited.ErrQuote.Error()}
 }
 
 // nextComment reads a comment, if text begins with one.

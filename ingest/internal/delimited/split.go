@@ -7,6 +7,8 @@ package delimited
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/halley-project/halley/ingest/internal/stamp"
 )
@@ -18,10 +20,15 @@ const Blanks = ' '
 // note or an address, and bounds the search for a missing quote.
 const maxQuotedLines = 100
 
+// MaxFields is the most fields in a row, and as many as a spreadsheet has.
+// Each takes memory, even if it is empty.
+const MaxFields = 1 << 14
+
 // The ways in which Split fails.
 var (
 	ErrIncomplete = errors.New("the row goes on in text yet to come")
 	ErrQuote      = errors.New("a quote is not closed")
+	ErrFields     = fmt.Errorf("the row has more than the limit of %d fields", MaxFields)
 )
 
 // A Splitter collects the fields of rows.
@@ -45,12 +52,15 @@ func (s *Splitter) Copied() bool { return len(s.unquoted) > 0 }
 // length, with its line break, and the number of line breaks within its fields.
 // Final says that no text follows. After an error the added fields mean nothing.
 func (s *Splitter) Split(text []byte, final bool) (length, breaks int, err error) {
-	for i := 0; ; i++ {
+	for i, fields := 0, 0; ; i, fields = i+1, fields+1 {
 		for i < len(text) && s.isPadding(text[i]) {
 			i++
 		}
 		if s.Delimiter == Blanks && (i == len(text) || text[i] == '\n') {
 			return endRow(text, i, breaks, final)
+		}
+		if fields == MaxFields {
+			return 0, 0, ErrFields
 		}
 		if i < len(text) && text[i] == '"' {
 			var n int
@@ -186,5 +196,5 @@ func (s *Splitter) addQuoted(field []byte, doubled bool) {
 		}
 		field = s.unquoted[start:]
 	}
-	s.Fields = append(s.Fields, field[:len(field):len(field)])
+	s.Fields = append(s.Fields, slices.Clip(field))
 }
