@@ -175,9 +175,10 @@ func (m *Model) encodeNodes(page int) []byte {
 	for i := range nodes {
 		n := &nodes[i]
 		out.Uint(uint64(m.home[first+i] + 1))
-		out.Uint(uint64(n.since))
+		out.Uint(uint64(m.since[first+i]))
 		out.Uint(uint64(n.inside))
 		out.Uint(uint64(n.total))
+		out.Bool(n.confirmed)
 		if out.Uint(uint64(math.Float32bits(n.doubt))); n.doubt > 0 {
 			out.Uint(uint64(n.rival))
 		}
@@ -193,7 +194,8 @@ func (m *Model) decodeNodes(in *wire.Reader, page int) error {
 	groups := int32(len(m.groups))
 	for v := page * pageSize; v < min((page+1)*pageSize, len(m.nodes)); v++ {
 		n, g := &m.nodes[v], upTo(in, groups)-1
-		n.since, n.inside, n.total = upTo(in, m.step), upTo(in, math.MaxInt32), upTo(in, math.MaxInt32)
+		m.since[v], n.inside, n.total = upTo(in, m.step), upTo(in, math.MaxInt32), upTo(in, math.MaxInt32)
+		n.confirmed = in.Bool()
 		if n.doubt = smallAmount(in); n.doubt > 0 {
 			n.rival = upTo(in, groups-1)
 		}

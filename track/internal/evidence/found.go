@@ -28,8 +28,10 @@ const (
 	// A fruitless search of one length is not repeated until it has been paid
 	// for, at freeWork contacts a step and a share of the newest slot. Clustering
 	// a contact costs about as much as reading clusterWork of them.
-	freeWork    = 200_000
+	freeWork    = 50_000
 	clusterWork = 8
+	// A long suffix is searched again when one slot in renewal is new.
+	renewal = 4
 )
 
 // foundGroups searches the nodes that no group explains for new groups, in
@@ -45,7 +47,6 @@ func (m *Model) foundGroups(adrift []drifter) {
 			i = lengths - 1 - i
 		}
 		if m.step < m.searchAt[i] {
-			m.bounded++
 			continue
 		}
 		depth := min(1<<i, len(m.slots))
@@ -59,7 +60,14 @@ func (m *Model) foundGroups(adrift []drifter) {
 		for _, g := range founded {
 			work -= 4 * clusterWork * int(m.groups[g].usual.volume())
 		}
-		m.searchAt[i] = m.step + int32(work/(freeWork+4*m.slots[0].Edges()))
+		wait, turn := work/(freeWork+4*m.slots[0].Edges()), max(1, depth/renewal)
+		if wait > turn {
+			m.bounded++
+		}
+		if !m.baseline {
+			wait = max(wait, turn)
+		}
+		m.searchAt[i] = m.step + int32(wait)
 	}
 }
 
@@ -83,15 +91,15 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 		for i, v := range c.nodes {
 			nodes[i] = p.nodes[v]
 		}
-		sure := m.baseline || strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes))
+		sure := strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes))
 		// Members leave their groups only for one that is announced, so it cannot be pending.
 		poaches := slices.ContainsFunc(nodes, func(v int32) bool { return m.known(m.home[v]) != None })
-		if strength < 1 || poaches && !sure && strength < overwhelming {
+		if strength < 1 || poaches && !m.baseline && strength < overwhelming {
 			continue
 		}
 		p.background -= 2 * (c.pairs - ratio(c.volume*c.volume, 2*p.volume))
 		g := m.found(nodes)
-		m.groups[g].twoSided, m.groups[g].sure = c.twoSided, sure || poaches
+		m.groups[g].twoSided, m.groups[g].sure, m.groups[g].urgent = c.twoSided, sure, poaches || m.baseline
 		founded = append(founded, g)
 	}
 	// What looks like a new group may be a crowd that has joined an old one.
@@ -249,11 +257,21 @@ const (
 	confirmed = 0.5
 	// settled is the share of its members that it may have gained in the last step.
 	settled = 0.25
+	// A fragment lacks the cohesion of other groups. A pending group with less
+	// than fragment of theirs waits for the rest until its seasoning is loose.
+	fragment = 0.85
+	loose    = 1.5
 )
 
 // announceGroups names the pending groups that are sure or have settled, and
 // drops those that a whole window has not confirmed.
 func (m *Model) announceGroups() {
+	var known traffic
+	for i := range m.groups {
+		if g := &m.groups[i]; g.alive && !g.pending() {
+			known = known.plus(g.usual)
+		}
+	}
 	for g := range int32(len(m.groups)) {
 		state := &m.groups[g]
 		if !state.alive || !state.pending() {
@@ -261,8 +279,9 @@ func (m *Model) announceGroups() {
 		}
 		steady := !state.measured && state.seasoning+state.degree() >= confirmed &&
 			float64(state.gained) <= settled*float64(state.size) && !m.lapsing(state)
+		whole := state.usual.cohesion() >= fragment*known.cohesion() || state.seasoning >= loose
 		switch {
-		case state.sure || steady:
+		case state.urgent || whole && (state.sure || steady):
 			kind := Emerged
 			if m.name(g) {
 				kind = Returned

@@ -26,7 +26,8 @@ type group struct {
 	odds      odds
 	entangled bool  // whether a merge with its rival is too close to call
 	measured  bool  // whether usual has the newest slot already
-	sure      bool  // whether it is announced without waiting
+	sure      bool  // whether it needs no confirming
+	urgent    bool  // whether it cannot be pending
 	gained    int   // the nodes that have joined it in this step
 	heir      int32 // the group that absorbed it, or None
 }
@@ -188,7 +189,7 @@ func (m *Model) count() []link {
 	for i, e := range ends {
 		g := &m.groups[i]
 		g.newest = traffic{float64(e.inside / 2), float64(e.all - e.inside), float64(newest.Edges())}
-		g.measured, g.entangled, g.gained, g.heir = false, false, 0, None
+		g.measured, g.entangled, g.sure, g.urgent, g.gained, g.heir = false, false, false, false, 0, None
 	}
 	m.worker(0).links = links
 	return links

@@ -137,7 +137,7 @@ func (m *Model) vanish(g int32, members []int32, step int32, proof Proof) {
 		}
 	}
 	for _, v := range m.members(g) {
-		m.nodes[v] = node{since: max(step, m.nodes[v].since)}
+		m.nodes[v], m.since[v] = node{}, max(step, m.since[v])
 	}
 	m.close(g, None)
 }

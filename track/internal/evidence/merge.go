@@ -104,7 +104,7 @@ func (m *Model) forOneNow(g, h int32, cross float64) float64 {
 	d := division{[2]traffic{m.groups[g].newest, m.groups[h].newest}, cross}
 	d.sides[0].cut -= cross
 	d.sides[1].cut -= cross
-	return d.forOne(d.background())
+	return d.againstUnrelated()
 }
 
 // tryMerge merges g and h if some suffix of the window says that they are one.
@@ -124,34 +124,30 @@ func (m *Model) tryMerge(g, h int32) {
 	// A guess gives way to a better one. What has been announced needs a change.
 	whole := suffixes[depth-1]
 	guess := (m.provisional(g) || m.provisional(h)) && whole.cross >= leastPartners && whole.mixing() >= whole.breakEven()
-	evidence, before := math.Inf(1), whole.background()
 	if !guess {
-		depth = strongest(suffixes, func(d division) float64 { return d.forOne(d.background()) })
-		evidence, before = m.weighMerge(suffixes[depth-1], whole)
+		depth = strongest(suffixes, division.againstUnrelated)
 	}
 	d := suffixes[depth-1]
-	if evidence < m.groupThreshold()/2 || d.contrast() > leakiest {
+	if d.contrast() > leakiest || !guess && d.againstUnrelated() < m.groupThreshold()/2 {
 		return
 	}
-	switch margin := againstMoves(p, s, depth, d.background()); {
-	case margin < 0:
-	case !guess && (margin < clearMerge/m.options.Sensitivity || evidence < m.groupThreshold() || depth < m.lasting()):
-		m.groups[g].entangled, m.groups[h].entangled = true, true
-	default:
+	earlier := ratio(whole.cross-d.cross, whole.crossIfOne()-d.crossIfOne()+groupLikeness)
+	before := min(max(d.background(), earlier), leakiest)
+	margin, wide := againstMoves(p, s, depth, d.background()), clearMerge/m.options.Sensitivity
+	switch {
+	case guess && margin >= 0, margin >= wide && m.provesMerge(d, depth, before):
 		m.merge(g, h, depth, d, before)
+	case margin > -wide:
+		m.groups[g].entangled, m.groups[h].entangled = true, true
 	}
 }
 
-// weighMerge returns the evidence that two groups mixed as one in a suffix of
-// the whole, and how they mixed before it.
-func (m *Model) weighMerge(suffix, whole division) (evidence, before float64) {
-	// Between the two bars, for merging and for splitting, groups stay as they are.
-	if suffix.mixing() < (1+suffix.breakEven())/2 {
-		return 0, 0
-	}
-	earlier := ratio(whole.cross-suffix.cross, whole.crossIfOne()-suffix.crossIfOne()+groupLikeness)
-	before = min(max(suffix.background(), earlier), leakiest)
-	return suffix.forOne(before) / m.spread.groups.factor(), before
+// provesMerge reports whether two groups that had the given mixing before have
+// mixed as one in the newest depth slots. The mixing must be halfway past the
+// break-even, so that groups near it stay as they are.
+func (m *Model) provesMerge(d division, depth int, before float64) bool {
+	return d.mixing() >= (1+d.breakEven())/2 && depth >= m.lasting() &&
+		d.forOne(before)/m.spread.groups.factor() >= m.groupThreshold()
 }
 
 // againstMoves returns the evidence for one group against two between which

@@ -50,8 +50,11 @@ type Slot struct {
 type Model struct {
 	options Options
 	clock
-	spread  spread
-	home    []int32 // each node's group
+	spread spread
+	home   []int32 // each node's group
+	// since has, for each node, the first step whose contacts speak of its present
+	// home. Earlier ones are never read again, for it or for its partners.
+	since   []int32
 	nodes   []node
 	groups  []group
 	archive archive
@@ -189,7 +192,7 @@ func (m *Model) Holds(v int32) bool {
 func (m *Model) Forget(nodes []int32) {
 	for _, v := range nodes {
 		if int(v) < len(m.nodes) {
-			m.nodes[v] = node{}
+			m.nodes[v], m.since[v] = node{}, 0
 		}
 	}
 }

@@ -13,6 +13,8 @@ type verdict struct {
 	proof         Proof
 	// adrift marks a member that stays for now, but may be part of a new group.
 	adrift bool
+	// fits marks a member whose past confirms its place.
+	fits bool
 }
 
 // A drifter is a member that seems to have left its group, depth slots ago.
@@ -56,11 +58,14 @@ func (m *Model) try(suspects []suspect) []drifter {
 		moved := 0
 		adrift = adrift[:0]
 		for i, v := range verdicts {
-			if v.move {
-				m.move(suspects[i].node, v)
+			switch node := suspects[i].node; {
+			case v.move:
+				m.move(node, v)
 				moved++
-			} else if v.adrift {
-				adrift = append(adrift, drifter{suspects[i].node, v.depth})
+			case v.adrift:
+				adrift = append(adrift, drifter{node, v.depth})
+			case v.fits:
+				m.nodes[node].confirmed = true
 			}
 		}
 		if moved == 0 {
@@ -78,17 +83,13 @@ func (m *Model) try(suspects []suspect) []drifter {
 
 // move carries out a verdict.
 func (m *Model) move(v int32, to verdict) {
-	n := node{since: m.nodes[v].since, inside: int32(to.inside), total: int32(to.total)}
+	n := node{inside: int32(to.inside), total: int32(to.total)}
 	if to.depth > 0 {
-		n.since = m.stepOf(to.depth - 1)
+		m.since[v] = m.stepOf(to.depth - 1)
 	}
 	if to.news {
 		m.journal.shift(v, m.home[v], to.to, to.proof)
-		// What has been announced must not be taken back in silence.
-		n.total = max(n.total, firmInside)
-		if to.to != None {
-			n.inside = max(n.inside, firmInside)
-		}
+		n.confirmed = to.to != None // what has been announced must not be taken back in silence
 	}
 	m.place(v, to.to)
 	m.nodes[v] = n
@@ -140,6 +141,7 @@ func (m *Model) weigh(w *worker, s suspect, limits limits) verdict {
 	if correction.move {
 		return correction
 	}
+	change.fits = p.fellows >= leastPartners && m.nodes[s.node].inside >= firmInside && p.support(m.oddsOf(p.home), p.atHome()) > limits.entry
 	return change
 }
 
@@ -148,6 +150,9 @@ func (m *Model) weigh(w *worker, s suspect, limits limits) verdict {
 func (m *Model) weighChange(v int32, l lead, p *past, limits limits) verdict {
 	if l.gain <= 0 {
 		return verdict{}
+	}
+	if l.to != None && m.groups[l.to].odds.score(l.tie.partners, l.partners()) < limits.entry {
+		l.to, l.tie = None, tie{} // a few friends, often
 	}
 	// The part of its contacts outside that has taken the place of those inside.
 	counted, missing := 1.0, math.Inf(1)
@@ -161,13 +166,13 @@ func (m *Model) weighChange(v int32, l lead, p *past, limits limits) verdict {
 	}
 	home, there := m.oddsOf(p.home), m.oddsOf(l.to)
 	stays, strays := m.usualShares(v, l, p)
-	inside, across := l.inside, counted*l.tie.partners
+	inside, across := l.fellows, counted*l.tie.partners
 	rest := counted*l.strangers - across
 	unchanged := weightOf(inside, stays, home.share) + weightOf(across, strays, there.share) +
 		weightOf(rest, 1-stays-strays, 1-home.share-there.share)
 	gain := (there.score(across, inside+across+rest) - unchanged) / limits.spread
 
-	if gain < limits.change || l.to == None && (missing < absence || m.lapsing(&m.groups[p.home])) {
+	if gain < limits.change || l.to == p.home || l.to == None && (missing < absence || m.lapsing(&m.groups[p.home])) {
 		adrift := p.home != None && l.to == None && l.gain >= suspicion && (missing >= absence/2.0 || l.away >= lastingAway)
 		return verdict{adrift: adrift, depth: l.depth}
 	}
@@ -216,22 +221,19 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 	best := verdict{to: p.home, total: p.total}
 	bar := 0.0
 	if p.home != None {
-		if bar = m.groups[p.home].odds.score(p.inside, p.total) + inertia; bar < 0 && !m.lapsing(&m.groups[p.home]) {
+		if bar = p.hint(m.groups[p.home].odds, p.atHome()) + inertia; bar < 0 && !m.lapsing(&m.groups[p.home]) {
 			best.to = None
 		}
 	}
 	for _, g := range p.touched {
 		t, o := p.ties[g], m.groups[g].odds
-		score, entry, partners := o.score(t.contacts, p.total), limits.guess, limits.partners
+		score, entry, partners := p.hint(o, t), limits.guess, limits.partners
 		news := p.home == None && !m.young(g)
 		if news {
-			entry, partners = limits.newcomer, leastPartners
+			score, entry, partners = p.support(o, t), limits.newcomer, leastPartners
 			if m.nodes[v].total > int32(p.total)+firmFree {
 				entry = limits.change // it has long been free
 			}
-		}
-		if t.partners == 1 {
-			score = o.score(1, 1+p.total-t.contacts)
 		}
 		if t.partners >= partners && score > max(bar, entry) && m.admits(g, p.home) {
 			bar = score

@@ -2,10 +2,7 @@ package evidence
 
 // A node is what is known of one node, beside its home.
 type node struct {
-	// since is the first step whose contacts speak of its present home. Earlier
-	// ones are never read again, for it or for its partners.
-	since int32
-	// inside and total count its contacts since then, the old ones faded.
+	// inside and total count its contacts since it came there, the old ones faded.
 	inside, total int32
 	// doubt is the running evidence that a member has left, or that a free node
 	// has joined rival.
@@ -17,12 +14,14 @@ type node struct {
 	missed float32
 	// silentFrom is the index of the first of those slots.
 	silentFrom int64
+	// confirmed says that a member's place is no longer a guess.
+	confirmed bool
 }
 
 const (
-	// firmInside is the number of contacts in its group after which a member's
-	// place is no longer a guess, and firmFree the number after which that of a
-	// free node is not. Chance gives neither.
+	// firmInside is the number of contacts in its group, with leastPartners
+	// partners, that confirm a member's place, and firmFree the number that
+	// confirm that of a free node. Chance gives neither.
 	firmInside = 6
 	firmFree   = 12
 	// nodeMemory is the number of contacts at which a node's counts are halved,
@@ -53,6 +52,7 @@ func (m *Model) grow(nodes int) {
 		return
 	}
 	m.nodes = append(m.nodes, make([]node, more)...)
+	m.since = append(m.since, make([]int32, more)...)
 	m.rank = append(m.rank, make([]int32, more)...)
 	for range more {
 		m.home = append(m.home, None)
@@ -64,7 +64,7 @@ func (m *Model) firm(v int32) bool {
 	if m.home[v] == None {
 		return m.nodes[v].total >= firmFree
 	}
-	return m.nodes[v].inside >= firmInside
+	return m.nodes[v].confirmed
 }
 
 // ownCohesion returns the share of its contacts that a member with the given
@@ -128,7 +128,7 @@ func (n *node) add(inside, total int) {
 func (m *Model) screenMember(v int32, inside, total int, residuals *dispersion, factor float64) (doubtful, misfit bool) {
 	n, o := &m.nodes[v], m.groups[m.home[v]].odds
 	own := ownCohesion(float64(n.inside), float64(n.total), o.cohesion)
-	if total > 1 && n.inside >= firmInside && o.inside > 0 {
+	if total > 1 && n.confirmed && o.inside > 0 {
 		residuals.observe(float64(inside), float64(total), own, factor)
 	}
 	if misfit = 3*own < 2*o.cohesion; misfit {
@@ -136,11 +136,10 @@ func (m *Model) screenMember(v int32, inside, total int, residuals *dispersion, 
 	}
 	doubt := min(max(0, float64(n.doubt)-o.score(float64(inside), float64(total))), gravestDoubt)
 	n.doubt = float32(doubt)
-	if inside == total {
-		return false, false
+	if !n.confirmed && (2*inside <= total || int(n.inside)+inside >= firmInside) {
+		return true, misfit
 	}
-	guess := n.inside < firmInside && 2*inside <= total
-	return guess || doubt > min(suspicion, -suspiciousRun*o.outside), misfit
+	return inside < total && doubt > min(suspicion, -suspiciousRun*o.outside), inside < total && misfit
 }
 
 // screenFree updates the running evidence that a free node has joined its
@@ -189,6 +188,6 @@ func (m *Model) miss(v int32) {
 			m.journal.shift(v, m.home[v], None, Proof{Since: n.silentFrom, Expected: float64(n.missed)})
 		}
 		m.place(v, None)
-		*n = node{since: m.step}
+		*n, m.since[v] = node{}, m.step
 	}
 }

@@ -9,16 +9,48 @@ type past struct {
 	away    int     // those of them in which most of its contacts were outside
 	total   float64
 	inside  float64
-	// strangers counts its partners outside its home. Each counts once, since a
-	// pair that keeps in touch says no more about groups the tenth time.
-	strangers float64
-	ties      []tie   // by group
-	touched   []int32 // the groups, but for its home, that it has a tie to
+	// fellows and strangers count its partners inside and outside its home. Each
+	// counts once, since a pair that keeps in touch says no more the tenth time.
+	fellows, strangers float64
+	ties               []tie   // by group
+	touched            []int32 // the groups, but for its home, that it has a tie to
 }
 
 // A tie counts a node's contacts with one group.
 type tie struct {
 	contacts, partners float64
+}
+
+// partners returns the number of the node's partners.
+func (p *past) partners() float64 { return p.fellows + p.strangers }
+
+// atHome returns its tie to its own group.
+func (p *past) atHome() tie { return tie{p.inside, p.fellows} }
+
+const (
+	// eccentricity is the evidence that it takes to give a node a cohesion of its own.
+	eccentricity = 3
+	// mostGroups is the number of groups that a node can divide its contacts among.
+	mostGroups = 8
+)
+
+// support returns the evidence of the node's partners that it belongs to a group
+// to which it has tie t: as a member like any other, or as one with several groups.
+func (p *past) support(o odds, t tie) float64 {
+	score := o.score(t.partners, p.partners())
+	if own := ratio(t.partners, p.partners()); own < o.cohesion && own >= max(leastContrast*o.share, o.cohesion/mostGroups) {
+		return max(score, newOdds(own, o.share).score(t.partners, p.partners())-eccentricity)
+	}
+	return score
+}
+
+// hint is support for a guess, which repeated contacts add to unless they are
+// all with one friend.
+func (p *past) hint(o odds, t tie) float64 {
+	if t.partners > 1 {
+		return max(p.support(o, t), o.score(t.contacts, p.total))
+	}
+	return p.support(o, t)
 }
 
 // begin empties the past.
@@ -40,21 +72,18 @@ func (m *Model) deepen(w *worker, v int32) {
 	p.network += float64(s.Edges())
 	balance := 0
 	for _, u := range s.Neighbours(v) {
-		if m.nodes[u].since > step {
+		if m.since[u] > step {
 			continue
 		}
 		p.total++
-		g := m.home[u]
+		g, first := m.home[u], float64(one(w.partners.add(u)))
 		if g == p.home && g != None {
 			p.inside++
+			p.fellows += first
 			balance--
 			continue
 		}
 		balance++
-		first := 0.0
-		if w.partners.add(u) {
-			first = 1
-		}
 		p.strangers += first
 		if g != None {
 			if p.ties[g].contacts == 0 {
@@ -92,7 +121,7 @@ func (m *Model) lookUp(w *worker, s suspect, entry float64) lead {
 	p.begin(m.home[s.node], len(m.groups))
 	w.partners.reset(len(m.home))
 	best := lead{to: None}
-	for depth := m.depthSince(m.nodes[s.node].since); p.depth < depth; {
+	for depth := m.depthSince(m.since[s.node]); p.depth < depth; {
 		before := p.total
 		m.deepen(w, s.node)
 		if p.total > before {
@@ -110,16 +139,15 @@ func (m *Model) lookUp(w *worker, s suspect, entry float64) lead {
 // bestMove returns where the contacts in p say that the node belongs, other
 // than at home. A group must score at least entry to be preferred to none.
 func (m *Model) bestMove(p *past, entry float64) lead {
-	total := p.inside + p.strangers
 	l, best := lead{past: *p, to: None}, 0.0
 	for _, g := range p.touched {
 		if t := p.ties[g]; t.partners >= leastPartners && m.admits(g, p.home) {
-			if score := m.groups[g].odds.score(t.partners, total); score > max(best, entry) {
+			if score := m.groups[g].odds.score(t.contacts, p.total); score > max(best, entry) {
 				l.to, l.tie, best = g, t, score
 			}
 		}
 	}
-	l.gain = best - m.oddsOf(p.home).score(p.inside, total)
+	l.gain = best - m.oddsOf(p.home).score(p.inside, p.total)
 	return l
 }
 

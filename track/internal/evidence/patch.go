@@ -16,6 +16,9 @@ type patch struct {
 	pairs  []pair  // the contacts among them, newest slot first
 	exits  []int32 // the member of each contact with somebody else, likewise
 	layers []layer // by age
+
+	rows [][]int32 // scratch space
+	ends []pair
 }
 
 type pair struct{ a, b int32 }
@@ -32,14 +35,14 @@ type sides []uint8
 // start makes p an empty patch of g and h, which may be None. The patches that
 // are in use at one time must have no group in common.
 func (m *Model) start(p *patch, g, h int32) {
-	*p = patch{nodes: p.nodes[:0], since: p.since[:0], groups: [2]int32{g, g}, pairs: p.pairs[:0], exits: p.exits[:0], layers: p.layers[:0]}
-	p.nodes = append(p.nodes, m.members(g)...)
+	p.since, p.pairs, p.exits, p.layers = p.since[:0], p.pairs[:0], p.exits[:0], p.layers[:0]
+	p.nodes, p.groups = append(p.nodes[:0], m.members(g)...), [2]int32{g, g}
 	if h != None {
 		p.nodes, p.groups[1] = append(p.nodes, m.members(h)...), h
 	}
 	for i, v := range p.nodes {
 		m.rank[v] = int32(i)
-		p.since = append(p.since, m.nodes[v].since)
+		p.since = append(p.since, m.since[v])
 	}
 }
 
@@ -48,20 +51,71 @@ func (m *Model) start(p *patch, g, h int32) {
 func (m *Model) extend(p *patch, depth int, degree float64) {
 	for len(p.layers) < depth && float64(2*len(p.pairs)) < degree*float64(len(p.nodes)) {
 		s, step := m.slots[len(p.layers)], m.stepOf(len(p.layers))
-		for a, v := range p.nodes {
-			if p.since[a] > step {
-				continue
-			}
-			for _, u := range s.Neighbours(v) {
-				if g := m.home[u]; g != p.groups[0] && g != p.groups[1] {
-					p.exits = append(p.exits, int32(a))
-				} else if u > v && p.since[m.rank[u]] <= step {
-					p.pairs = append(p.pairs, pair{int32(a), m.rank[u]})
-				}
-			}
-		}
+		m.sift(p, p.fetch(s, step), step)
 		p.layers = append(p.layers, layer{len(p.pairs), len(p.exits), float64(s.Edges())})
 	}
+}
+
+// fetch returns the members' contacts in s, as pairs of a member's number and a node.
+//
+// The rows lie all over memory. Each loop here is free of branches that wait
+// for a load, so that the processor has many loads under way at a time.
+func (p *patch) fetch(s slot, step int32) []pair {
+	rows, total := p.rows[:0], 0
+	for a, v := range p.nodes {
+		if p.since[a] > step {
+			rows = append(rows, nil)
+			continue
+		}
+		row := s.Neighbours(v)
+		rows, total = append(rows, row), total+len(row)
+	}
+	ends := slices.Grow(p.ends[:0], total+1)[:total+1]
+	at := 0
+	for _, row := range rows {
+		if len(row) > 0 {
+			ends[at].b = row[0]
+		}
+		at += len(row)
+	}
+	at = 0
+	for a, row := range rows {
+		for i, u := range row {
+			ends[at+i] = pair{int32(a), u}
+		}
+		at += len(row)
+	}
+	clear(rows)
+	p.rows, p.ends = rows, ends
+	return ends[:total]
+}
+
+// sift sorts fetched contacts into pairs and exits. It writes each to both
+// lists and then keeps or drops it, as no branch could foresee which.
+func (m *Model) sift(p *patch, ends []pair, step int32) {
+	first, n, x := len(p.pairs), len(p.pairs), len(p.exits)
+	pairs := slices.Grow(p.pairs, len(ends))[:n+len(ends)]
+	exits := slices.Grow(p.exits, len(ends))[:x+len(ends)]
+	for _, e := range ends {
+		g := m.home[e.b]
+		among := one(g == p.groups[0]) | one(g == p.groups[1])
+		pairs[n], exits[x] = e, e.a
+		n += among & one(e.b > p.nodes[e.a])
+		x += 1 - among
+	}
+	p.pairs, p.exits = pairs[:first], exits[:x]
+	for _, e := range pairs[first:n] {
+		if b := m.rank[e.b]; p.since[b] <= step {
+			p.pairs = append(p.pairs, pair{e.a, b})
+		}
+	}
+}
+
+func one(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // newest returns the pairs of the newest depth slots.
@@ -191,9 +245,9 @@ func shapeOf(g *graph.Graph, s sides, side uint8) shape {
 func (m *Model) reckon(p *patch, s sides, depth int) {
 	for _, v := range p.nodes {
 		n := &m.nodes[v]
-		n.inside, n.total, n.doubt = 0, 0, 0
+		n.inside, n.total, n.doubt, n.confirmed = 0, 0, 0, false
 		if depth < len(m.slots) {
-			n.since = max(n.since, m.stepOf(depth-1))
+			m.since[v] = max(m.since[v], m.stepOf(depth-1))
 		}
 	}
 	for _, e := range p.newest(depth) {

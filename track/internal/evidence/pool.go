@@ -1,7 +1,7 @@
 package evidence
 
 import (
-	"math"
+	"slices"
 
 	"github.com/halley-project/halley/graph"
 )
@@ -34,7 +34,7 @@ func (m *Model) fill(adrift []drifter, depth int) *pool {
 	var since []int32
 	enter := func(v, step int32) {
 		m.rank[v] = int32(len(p.nodes))
-		p.nodes, since = append(p.nodes, v), append(since, max(step, m.nodes[v].since))
+		p.nodes, since = append(p.nodes, v), append(since, max(step, m.since[v]))
 	}
 	for v, g := range m.home {
 		if g == None && m.nodes[v].total > 0 {
@@ -115,27 +115,38 @@ func (m *Model) survey(p *pool, depth int) {
 			}
 		}
 		// Some of a member's contacts at random land in its own group.
-		p.background += float64(stride) * math.Min(partners, outside/(1-m.groups[g].odds.share))
+		p.background += float64(stride) * min(partners, outside/(1-m.groups[g].odds.share))
 		p.volume += float64(stride) * partners
 	}
 }
 
-// core returns g without the edges that lie on no cycle and between no two.
-func core(g *graph.Graph) *graph.Graph {
+// peel returns each node's degree in the k-core of g, the largest subgraph in
+// which every node has k neighbours. That of a node outside it is below k.
+func peel(g *graph.Graph, k int32) []int32 {
 	degree := make([]int32, g.Nodes())
-	var leaves []int32
+	var peeled []int32
 	for v := range int32(g.Nodes()) {
-		if degree[v] = int32(len(g.Neighbours(v))); degree[v] == 1 {
-			leaves = append(leaves, v)
+		if degree[v] = int32(len(g.Neighbours(v))); degree[v] < k {
+			peeled = append(peeled, v)
 		}
 	}
-	for i := 0; i < len(leaves); i++ {
-		for _, u := range g.Neighbours(leaves[i]) {
-			if degree[u]--; degree[u] == 1 {
-				leaves = append(leaves, u)
+	for i := 0; i < len(peeled); i++ {
+		for _, u := range g.Neighbours(peeled[i]) {
+			if degree[u]--; degree[u] == k-1 {
+				peeled = append(peeled, u)
 			}
 		}
 	}
+	return degree
+}
+
+// core returns g without the trees that hang off it, or no edge at all if no
+// part of it is dense enough for a group.
+func core(g *graph.Graph) *graph.Graph {
+	if slices.Max(peel(g, leastDegree)) < leastDegree {
+		return graph.New(0, nil)
+	}
+	degree := peel(g, 2)
 	var edges []graph.Edge
 	for v := range int32(g.Nodes()) {
 		for i, u := range g.Neighbours(v) {

@@ -12,7 +12,7 @@ type review struct{ degree, every float64 }
 
 // reviews returns the lengths: the least at which a clean split shows, and
 // longer ones for the splits of small groups and of those that keep in touch.
-func reviews() [3]review { return [...]review{{4, 1}, {16, 12}, {deepest, deepest}} }
+func reviews() [3]review { return [...]review{{4, 1}, {16, 16}, {deepest, 2 * deepest}} }
 
 // A fissure is a way to split a group that the evidence supports.
 type fissure struct {
@@ -48,7 +48,9 @@ func (m *Model) review(w *worker, g int32, bar float64) fissure {
 	state, p := &m.groups[g], &w.patch
 	depth, searched := m.depthSince(state.since), 0
 	for _, r := range reviews() {
-		due := math.Floor((state.seasoning+state.degree())/r.every) > math.Floor(state.seasoning/r.every)
+		// The offset makes groups of one age take turns.
+		done := state.seasoning/r.every + math.Mod(float64(g)*math.Phi, 1)
+		due := math.Floor(done+state.degree()/r.every) > math.Floor(done)
 		if !due && !state.measured {
 			continue
 		}
@@ -92,8 +94,11 @@ func (m *Model) weighSplit(p *patch, s sides, bar float64) fissure {
 		depth = strongest(p.divide(s), division.forTwo)
 		polish(p.graph(depth), s, 0)
 	}
-	if f := p.fissure(s, depth, bar, m.spread.groups.factor()); f.sides != nil && depth >= m.lasting() {
-		return f
+	// As for a merge, a change must take the mixing halfway past the break-even.
+	if d := p.divide(s)[depth-1]; depth >= m.lasting() && d.mixing() < (d.background()+d.breakEven())/2 {
+		if f := p.fissure(s, depth, bar, m.spread.groups.factor()); f.sides != nil {
+			return f
+		}
 	}
 	if !m.provisional(p.groups[0]) {
 		return fissure{}
@@ -140,7 +145,7 @@ func (m *Model) split(g int32, f fissure) int32 {
 		m.place(v, h)
 	}
 	m.reckon(p, f.sides, f.depth)
-	m.groups[h].twoSided, m.groups[h].sure = m.groups[g].twoSided, m.groups[g].sure
+	m.groups[h].twoSided, m.groups[h].urgent = m.groups[g].twoSided, m.groups[g].urgent
 	for side, part := range [...]int32{g, h} {
 		m.restart(part, f.depth-1, d.side(side))
 		m.groups[part].seasoning = 0

@@ -58,7 +58,7 @@ func stories() []story {
 	return []story{
 		{"busy", rate(3), 12, 3, 1, 0.9, 1, 0.85, 0.98},
 		{"sparse", rate(1), 12, 3, 1, 0.9, 3, 0.8, 0.98},
-		{"very sparse", rate(0.4), 24, 3, 1, 0.7, 8, 0.4, 0.95},
+		{"very sparse", rate(0.4), 24, 3, 1, 0.7, 8, 0.6, 0.95},
 		{"very busy", rate(12), 12, 1, 1, 0.9, 0, 0.9, 0.99},
 		{"all at once", same, 12, 0, 1, 0.9, 2, 0.85, 0.98},
 		{"sizes 5 to 500", func(l *layout) { l.least, l.most, l.loners = 5, 500, 600 }, 12, 2, 1, 0.8, 2, 0.85, 0.97},
@@ -67,7 +67,7 @@ func stories() []story {
 		{"little mixing", func(l *layout) { l.mixing = 0.05 }, 12, 3, 1, 0.9, 2, 0.85, 0.98},
 		{"half mixing", func(l *layout) { l.mixing = 0.5 }, 12, 3, 1, 0.9, 3, 0.7, 0.95},
 		{"mostly loners", func(l *layout) { l.groups, l.loners = 14, 4000 }, 12, 3, 1, 0.9, 2, 0.8, 0.97},
-		{"bursty pairs", func(l *layout) { l.echo = 0.6 }, 12, 3, 1, 0.8, 5, 0.3, 0.95},
+		{"bursty pairs", func(l *layout) { l.echo = 0.6 }, 12, 3, 1, 0.8, 5, 0.7, 0.95},
 		{"two-sided", func(l *layout) { l.twoSided = true }, 12, 3, 1, 0.9, 2, 0.85, 0.98},
 		{"window of 1", rate(5), 1, 3, 1, 0.8, 1, 0.8, 0.97},
 		{"window of 3", same, 3, 3, 1, 0.8, 2, 0.8, 0.97},
@@ -100,7 +100,7 @@ func TestStories(t *testing.T) {
 			t.Logf("recall %.2f, precision %.2f, median delay %d, movers' F1 %.2f (%d wrong), groups' F1 %.3f, joined or left %d",
 				events.recall(), events.precision(), events.medianDelay(), movers.f1(), len(movers.wrong), fit, others)
 			if min(events.recall(), events.precision()) < s.events || events.medianDelay() > s.delay || movers.f1() < s.movers || fit < s.fit {
-				t.Errorf("want %v, %v, %v, %v and %v\nmissed: %v\nwrong: %v", s.events, s.events, s.delay, s.movers, s.fit, events.missed, events.wrong)
+				t.Errorf("want %v, %v, %v, %v and %v\nmissed: %v\nwrong: %v\n%v", s.events, s.events, s.delay, s.movers, s.fit, events.missed, events.wrong, movers.wrong)
 			}
 		})
 	}

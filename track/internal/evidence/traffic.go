@@ -136,6 +136,9 @@ func (d division) forOne(mixing float64) float64 {
 	return -d.cross*math.Log(mixing) + (inside-d.cross)*math.Log((1-across)/(1-mixing*across))
 }
 
+// againstUnrelated returns the evidence for one group against two unrelated ones.
+func (d division) againstUnrelated() float64 { return d.forOne(d.background()) }
+
 // forTwo returns the evidence for two groups, with the mixing that fits them
 // best, against one. It rests on the contacts within the union alone.
 func (d division) forTwo() float64 {
