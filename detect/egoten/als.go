@@ -9,18 +9,15 @@ import (
 	"github.com/halley-project/halley/temporal"
 )
 
-var (
+const (
 	// anchor weighs a row's distance from its node's memberships against its
 	// error. Left free on sparse data, a component drifts to the star of its
 	// busiest node, which least squares likes better than any community. The
 	// anchor also fixes the scale, so that rows can be updated a few at a time.
-	anchor float32 = 0.5
+	anchor = 0.5
 	// leastEntry is the size, relative to a row's largest, below which an entry
 	// is taken for stray edges and pruned.
-	leastEntry float32 = 0.05
-)
-
-const (
+	leastEntry = 0.05
 	// maxValue bounds the factors, in which a typical member has 1, so that a hub
 	// cannot outweigh the rest of its component.
 	maxValue = 4
@@ -40,7 +37,6 @@ type model struct {
 	d        [][]float32 // by slot and component
 	contacts []contacts  // by node
 	exact    bool        // whether the MTTKRP has even the entries that will be pruned
-	simplex  bool        // whether the rows of C and D are shares as they stand
 	workers  []*worker
 }
 
@@ -99,8 +95,8 @@ type unknown struct {
 // non-negative, so the solution is zero wherever the MTTKRP and the anchor are.
 func (w *worker) chooseUnknowns(old []entry, of mode, n *normal) {
 	size := func(k int32) float32 {
-		if n.diagonal[k] == 0 {
-			return 0
+		if w.cells[k].hits < 2 || n.diagonal[k] == 0 {
+			return 0 // one edge proposes nothing
 		}
 		return w.cells[k].sum / float32(math.Sqrt(float64(n.diagonal[k])))
 	}

@@ -8,59 +8,63 @@ import (
 	"github.com/halley-project/halley/graph"
 )
 
-// A choice appends a node's memberships to out. The heaviest is its primary one.
+// A choice appends a node's memberships to out.
 type choice func(node int32, out []Membership) []Membership
 
-// cover returns the communities of the chosen memberships, largest first, with
-// the weights of the factors. It leaves out those with only one member.
-func (r reading) cover(choose choice) graph.Cover {
+// cover returns the communities of the chosen memberships, largest first, and
+// leaves out those with only one member. Node v of the cover has row places[v].
+func (m *model) cover(choose choice, places []int32) graph.Cover {
 	var chosen []Membership
-	sizes := make([]int, r.rank)
-	for node := range int32(r.rows.nodes()) {
+	sizes := make([]int, m.rank)
+	for node := range int32(len(places)) {
 		chosen = choose(node, chosen[:0])
-		for _, m := range chosen {
-			sizes[m.Component]++
+		for _, c := range chosen {
+			sizes[c.Component]++
 		}
 	}
-	cover := make(graph.Cover, r.rank)
-	for node := range int32(r.rows.nodes()) {
-		chosen = slices.DeleteFunc(choose(node, chosen[:0]), func(m Membership) bool { return sizes[m.Component] < 2 })
+	cover := make(graph.Cover, m.rank)
+	for node, place := range places {
+		chosen = slices.DeleteFunc(choose(place, chosen[:0]), func(c Membership) bool { return sizes[c.Component] < 2 })
 		if len(chosen) == 0 {
 			continue
 		}
+		m.weigh(place, chosen)
 		primary := slices.MaxFunc(chosen, func(a, b Membership) int { return cmp.Compare(a.Weight, b.Weight) })
-		r.weigh(node, chosen)
-		for _, m := range chosen {
-			k := m.Component
+		for _, c := range chosen {
+			k := c.Component
 			if cover[k] == nil {
 				cover[k] = make(graph.Community, 0, sizes[k])
 			}
-			cover[k] = append(cover[k], graph.Member{Node: node, Weight: m.Weight, Primary: k == primary.Component})
+			cover[k] = append(cover[k], graph.Member{Node: int32(node), Weight: c.Weight, Primary: c == primary})
 		}
 	}
 	cover = slices.DeleteFunc(cover, func(c graph.Community) bool { return c == nil })
-	slices.SortStableFunc(cover, func(a, b graph.Community) int { return cmp.Or(len(b)-len(a), cmp.Compare(a[0].Node, b[0].Node)) })
+	slices.SortStableFunc(cover, func(a, b graph.Community) int {
+		return cmp.Or(cmp.Compare(len(b), len(a)), cmp.Compare(a[0].Node, b[0].Node))
+	})
 	return cover
 }
 
-// shares appends all of a node's components, each with its share of the node.
-func (r reading) shares(node int32, out []Membership) []Membership {
-	total := 0.0
-	for _, e := range r.rows.of(node) {
-		total += r.explained(e)
+// shares appends a node's whole row of C, scaled to add up to 1.
+func (m *model) shares(node int32, out []Membership) []Membership {
+	total := float32(0)
+	for _, e := range m.rows.of(node) {
+		total += e.value[modeC]
 	}
-	for _, e := range r.rows.of(node) {
-		if explained := r.explained(e); explained > 0 {
-			out = append(out, Membership{e.component, float32(explained / total)})
+	for _, e := range m.rows.of(node) {
+		if e.value[modeC] > 0 {
+			out = append(out, Membership{e.component, e.value[modeC] / total})
 		}
 	}
 	return out
 }
 
 // above chooses the shares that exceed their component's threshold.
-func (r reading) above(thresholds []float64) choice {
+func (m *model) above(thresholds []float64) choice {
 	return func(node int32, out []Membership) []Membership {
-		return slices.DeleteFunc(r.shares(node, out), func(m Membership) bool { return float64(m.Weight) <= thresholds[m.Component] })
+		return slices.DeleteFunc(m.shares(node, out), func(c Membership) bool {
+			return float64(c.Weight) <= thresholds[c.Component]
+		})
 	}
 }
 
@@ -68,24 +72,24 @@ func (r reading) above(thresholds []float64) choice {
 // least conductance, as in Sheikholeslami and Giannakis, "Overlapping Community
 // Detection via Constrained PARAFAC: A Divide and Conquer Approach". As there, a
 // share must be at least 1/K; but every threshold is tried, not only its multiples.
-func (r reading) leastConductance(g *graph.Graph) choice {
-	columns := make([]graph.Community, r.rank)
+func (m *model) leastConductance(g *graph.Graph) choice {
+	columns := make([]graph.Community, m.rank)
 	var shares []Membership
 	volume := 0.0
 	for node := range int32(g.Nodes()) {
 		volume += strength(g, node)
-		shares = r.shares(node, shares[:0])
-		for _, m := range shares {
-			if m.Weight >= 1/float32(r.rank) {
-				columns[m.Component] = append(columns[m.Component], graph.Member{Node: node, Weight: m.Weight})
+		shares = m.shares(node, shares[:0])
+		for _, c := range shares {
+			if c.Weight >= 1/float32(m.rank) {
+				columns[c.Component] = append(columns[c.Component], graph.Member{Node: node, Weight: c.Weight})
 			}
 		}
 	}
-	thresholds, taken := make([]float64, r.rank), make([]bool, g.Nodes())
+	thresholds, taken := make([]float64, m.rank), make([]bool, g.Nodes())
 	for k, column := range columns {
 		thresholds[k] = bestCut(g, volume, column, taken)
 	}
-	return r.above(thresholds)
+	return m.above(thresholds)
 }
 
 // bestCut takes the nodes of a column by falling share, and returns a threshold
@@ -96,11 +100,7 @@ func bestCut(g *graph.Graph, total float64, column graph.Community, taken []bool
 	threshold, least := 1.0, math.Inf(1)
 	cut, volume := 0.0, 0.0
 	for i, m := range column {
-		weights, weight := g.Weights(m.Node), 1.0
-		for j, v := range g.Neighbours(m.Node) {
-			if weights != nil {
-				weight = float64(weights[j])
-			}
+		for v, weight := range edgesOf(g, m.Node) {
 			volume, cut = volume+weight, cut+weight
 			if taken[v] {
 				cut -= 2 * weight

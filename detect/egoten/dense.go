@@ -88,7 +88,7 @@ func (m *model) exactly(ctx context.Context) (*model, int, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	solved := &model{slots: m.slots, simplex: true}
+	solved := &model{slots: m.slots}
 	solved.load(f)
 	return solved, sweeps, nil
 }

@@ -13,11 +13,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
-	"github.com/halley-project/halley/detect/leiden"
 	"github.com/halley-project/halley/graph"
-	"github.com/halley-project/halley/temporal"
 )
 
 // A Solver is a way to factorise the tensor.
@@ -62,20 +61,14 @@ func (o Options) check() error {
 	return nil
 }
 
-var (
-	rounds     = 3
-	trialsEach = 2
-	inertia    = 1.0
-)
-
 // Detect returns the communities of g, largest first. Each has at least two
-// members. The weights of g's edges count, if it has any.
+// members, and a node's heaviest membership is its primary one. The weights of g's
+// edges count, if it has any; they must be positive and finite.
 func Detect(ctx context.Context, g *graph.Graph, o Options) (graph.Cover, error) {
-	if err := cmp.Or(o.check(), ctx.Err()); err != nil {
+	if err := cmp.Or(o.check(), checkWeights(g), ctx.Err()); err != nil {
 		return nil, err
 	}
-	seed := leiden.Partition(g, leiden.Options{Seed: o.Seed, Divide: true, Count: o.Rank})
-	s := newStatic(g, seed, o.Rank)
+	s := newStatic(g, seed(g, o))
 	if o.Solver == ADMM {
 		if err := checkADMMSize(g.Nodes(), s.rank, s.slots); err != nil {
 			return nil, err
@@ -84,6 +77,7 @@ func Detect(ctx context.Context, g *graph.Graph, o Options) (graph.Cover, error)
 	if err := s.refine(ctx); err != nil {
 		return nil, err
 	}
+	s.finish(o.Threshold > 0 || o.LeastConductance || o.Solver == ADMM)
 	solved := s.model
 	if o.Solver == ADMM {
 		var err error
@@ -91,122 +85,22 @@ func Detect(ctx context.Context, g *graph.Graph, o Options) (graph.Cover, error)
 			return nil, err
 		}
 	}
-	r := solved.read()
-	switch {
-	case o.LeastConductance:
-		return r.cover(r.leastConductance(g)), nil
-	case o.Threshold > 0:
-		return r.cover(r.above(slices.Repeat([]float64{o.Threshold}, r.rank))), nil
-	default:
-		return r.cover(s.members), nil
+	choose := s.members
+	if o.LeastConductance {
+		choose = solved.leastConductance(s.graph)
+	} else if o.Threshold > 0 {
+		choose = solved.above(slices.Repeat([]float64{o.Threshold}, s.rank))
 	}
+	return solved.cover(choose, s.places), nil
 }
 
-// A static is the model of one graph.
-type static struct {
-	*model
-	graph     *graph.Graph
-	nodes     []int32
-	strengths []float64
-}
-
-// newStatic makes a component of each part that has an edge, or of the largest
-// few if rank is positive.
-func newStatic(g *graph.Graph, seed leiden.Result, rank int) *static {
-	s := &static{model: &model{slots: []*temporal.EgonetSlot{temporal.NewEgonetSlot(g)}}, graph: g,
-		nodes: allNodes(g.Nodes()), strengths: make([]float64, g.Nodes())}
-	volumes := make([]float64, seed.Count)
-	for v, part := range seed.Parts {
-		s.strengths[v] = strength(g, int32(v))
-		volumes[part] += s.strengths[v]
-	}
-	parts := slices.DeleteFunc(allNodes(seed.Count), func(part int32) bool { return volumes[part] == 0 })
-	if rank > 0 && rank < len(parts) {
-		slices.SortStableFunc(parts, func(a, b int32) int { return cmp.Compare(volumes[b], volumes[a]) })
-		parts = parts[:rank]
-	}
-	components := slices.Repeat([]int32{-1}, seed.Count)
-	for k, part := range parts {
-		components[part] = int32(k)
-	}
-	for _, part := range seed.Parts {
-		if k := components[part]; k >= 0 {
-			s.rows.add(member(k))
-		} else {
-			s.rows.add()
-		}
-	}
-	s.resize(g.Nodes(), len(parts))
-	return s
-}
-
-func strength(g *graph.Graph, v int32) float64 {
-	weights := g.Weights(v)
-	if weights == nil {
-		return float64(len(g.Neighbours(v)))
-	}
-	sum := 0.0
-	for _, weight := range weights {
-		sum += float64(weight)
-	}
-	return sum
-}
-
-// refine alternates sweeps, which propose memberships, with trials, which decide
-// them and so move the anchors. A last sweep weighs what was decided.
-func (s *static) refine(ctx context.Context) error {
-	for round := range rounds {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		s.updateSlots(0)
-		s.sweep(s.nodes)
-		for i := range trialsEach {
-			s.try(round+i == 0)
-		}
-	}
-	s.updateSlots(0)
-	s.sweep(s.nodes)
-	return ctx.Err()
-}
-
-// try decides every node's memberships, given its neighbours'.
-func (s *static) try(first bool) {
-	c := s.takeCensus(func(node int32) float64 { return s.strengths[node] })
-	if first {
-		clear(c.logCounts[:])
-	}
-	s.rows.rewrite(len(s.workers), s.nodes, func(worker int, node int32, out []entry) []entry {
-		w, row := s.workers[worker], s.rows.of(node)
-		if len(row) == 0 {
-			return out
-		}
-		w.trial.neighbours = w.trial.neighbours[:0]
-		weights := s.graph.Weights(node)
-		for i, v := range s.graph.Neighbours(node) {
-			n := neighbour{node: v, weight: 1}
-			if weights != nil {
-				n.weight = weights[i]
-			}
-			w.trial.neighbours = append(w.trial.neighbours, n)
-		}
-		t := w.open(c, &s.rows, row, s.strengths[node])
-		for i, e := range row {
-			if e.share > 0 {
-				t.candidates[i].bonus = inertia
+func checkWeights(g *graph.Graph) error {
+	for v := range int32(g.Nodes()) {
+		for i, weight := range g.Weights(v) {
+			if !(weight > 0 && weight <= math.MaxFloat32) {
+				return fmt.Errorf("the edge between nodes %d and %d weighs %v: weights must be positive and finite", v, g.Neighbours(v)[i], weight)
 			}
 		}
-		out, s.contacts[node] = t.settle(t.decide(-1), row, out)
-		return out
-	})
-}
-
-// members appends the components that the trials made node a member of.
-func (m *model) members(node int32, out []Membership) []Membership {
-	for _, e := range m.rows.of(node) {
-		if e.share > 0 {
-			out = append(out, Membership{Component: e.component, Weight: e.share})
-		}
 	}
-	return out
+	return nil
 }

@@ -18,7 +18,9 @@ type worker struct {
 	unknown []unknown
 	coupled []float32
 	trial   trial
-	listed  []bool // by node
+	fetched int32    // keeps the loads of fetch from being compiled away
+	listed  []bool   // by node
+	_       [64]byte // keeps two workers out of one cache line
 }
 
 // A cell is a worker's sums for one component.
@@ -28,13 +30,13 @@ type cell struct {
 	x, y       float32 // the sums of its neighbours' values, in one slot
 	products   [3]float32
 	place      int32 // 1 + the component's place in a short list, or 0
-	used       bool
+	hits       int32 // how often it was touched
 }
 
 func (w *worker) touch(k int32) *cell {
 	c := &w.cells[k]
-	if !c.used {
-		c.used, w.touched = true, append(w.touched, k)
+	if c.hits++; c.hits == 1 {
+		w.touched = append(w.touched, k)
 	}
 	return c
 }
@@ -54,6 +56,9 @@ func (w *worker) reset() {
 //	to row n of A or B:  d ∘ ( Σ w_nj x_j∘(y_n + y_j)      + Σ w_nj x_j∘y_l + w_nl x_l∘y_j )
 //	to row n of C:       d ∘ ( Σ w_nj (x_j∘y_n + x_n∘y_j)  + Σ w_jl (x_j∘y_l + x_l∘y_j) )
 func (m *model) mttkrp(w *worker, of mode, node int32) {
+	for _, slot := range m.slots {
+		w.fetch(&m.rows, slot.Graph().Neighbours(node))
+	}
 	w.begin(&m.rows, of, node)
 	for t, slot := range m.slots {
 		links := slot.Links(node)
@@ -63,6 +68,19 @@ func (m *model) mttkrp(w *worker, of mode, node int32) {
 			w.addLinks(&m.rows, of, slot, node, m.d[t], links)
 		}
 	}
+}
+
+// fetch brings the nodes' rows into the cache. No branch here waits for a load, so
+// the misses overlap, where the loops that use the rows would take them one by one.
+func (w *worker) fetch(r *rows, nodes []int32) {
+	if len(r.entries) == 0 {
+		return
+	}
+	sum, last := w.fetched, int32(len(r.entries)-1)
+	for _, v := range nodes {
+		sum += r.entries[min(r.starts[v], last)].component
+	}
+	w.fetched = sum
 }
 
 func (w *worker) begin(r *rows, of mode, node int32) {
@@ -173,6 +191,9 @@ func (m *model) slotMTTKRP(slot *temporal.EgonetSlot, egos []int32) []float64 {
 	terms := make([]float32, len(r.entries))
 	parallel.For(len(m.workers), len(egos), rowsPerChunk, func(worker, lo, hi int) {
 		w := m.workers[worker]
+		for _, ego := range egos[lo:hi] {
+			w.fetch(r, slot.Graph().Neighbours(ego))
+		}
 		for _, ego := range egos[lo:hi] {
 			row := r.of(ego)
 			if len(row) == 0 || len(slot.Graph().Neighbours(ego)) == 0 {

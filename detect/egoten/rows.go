@@ -121,6 +121,16 @@ func (r *rows) rewrite(workers int, nodes []int32, next func(worker int, node in
 	r.entries, r.spare = merged, r.entries
 }
 
+// appendMembers appends the entries of row that are memberships.
+func appendMembers(out, row []entry) []entry {
+	for _, e := range row {
+		if e.share > 0 {
+			out = append(out, e)
+		}
+	}
+	return out
+}
+
 // find returns the row's entry for a component, or nil.
 func find(row []entry, component int32) *entry {
 	for i := range row {

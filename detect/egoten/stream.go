@@ -78,11 +78,7 @@ func (s *Stream) Step(primary, fresh []int32) {
 	if len(s.tensor.Slots()) == 0 {
 		return
 	}
-	rank := 0
-	if len(primary) > 0 {
-		rank = int(slices.Max(primary)) + 1
-	}
-	s.follow(max(len(primary), len(s.tensor.Degrees())), rank)
+	s.follow(max(len(primary), len(s.tensor.Degrees())), rankOf(primary))
 	moved, born := s.assign(primary, fresh)
 	s.backfill(born)
 
@@ -269,8 +265,7 @@ func (s *Stream) publish() {
 			s.stats.Sweeps += float64(sweeps)
 		}
 	}
-	r := solved.read()
-	s.presence = r.presence(len(s.slots) - 1)
+	s.presence = solved.presence()
 	s.starts, s.memberships = append(s.starts[:0], 0), s.memberships[:0]
 	for node, k := range s.primary {
 		first := len(s.memberships)
@@ -281,7 +276,7 @@ func (s *Stream) publish() {
 			copy(own[1:], own[:i])
 			own[0] = primary
 		}
-		r.weigh(int32(node), own)
+		solved.weigh(int32(node), own)
 		s.starts = append(s.starts, int32(len(s.memberships)))
 	}
 }

@@ -1,5 +1,7 @@
 package egoten
 
+import "slices"
+
 // margin is the evidence, in nats, that a further membership needs beyond even
 // odds to begin, and that must stand against it before it ends. Odds of 20 to 1
 // each way keep it from coming and going with the noise.
@@ -19,17 +21,11 @@ func (s *Stream) try(nodes []int32) {
 		w, row := s.workers[worker], s.rows.of(node)
 		repeats := s.listNeighbours(w, node)
 		t := w.open(c, &s.rows, row, degree(node)*float64(1-s.contacts[node].repeats))
-		primary := 0
-		for i, e := range row {
-			t.candidates[i].bonus = -margin
-			if e.share > 0 {
-				t.candidates[i].bonus = margin
-			}
-			if e.component == s.primary[node] {
-				primary = i
-			}
-		}
-		out, s.contacts[node] = t.settle(t.decide(primary), row, out)
+		t.favour(row, margin, -margin)
+		primary := slices.IndexFunc(row, func(e entry) bool { return e.component == s.primary[node] })
+		next := append(out, row...)[len(out):] //nolint:gocritic // scratch room, which the members are then moved down in
+		s.contacts[node] = t.settle(t.decide(primary), next)
+		out = appendMembers(out, next)
 		s.contacts[node].repeats = repeats
 		return out
 	})

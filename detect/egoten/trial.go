@@ -6,20 +6,23 @@ import (
 	"slices"
 )
 
-var (
+const (
 	// mixingStrength is how many contacts the network's mixing is worth beside a
 	// node's own. A node with few is taken to be typical; a switchboard with
 	// thousands may have them all outside any community.
-	mixingStrength = 20.0
+	mixingStrength = 20
 	// leastContacts is how many contacts a candidate must account for to be tried.
 	leastContacts = 1.2
 	// patience is how far, in nats, a set of memberships may fall behind the best
 	// so far and still be extended.
-	patience = 4.0
+	patience = 4
+	// refits is the number of EM steps that share the contacts among all candidates.
+	refits = 3
+	// trace is the contacts that a membership is credited with when it has none.
+	trace = 1e-3
+	// anyPrimary lets a trial choose the first membership too.
+	anyPrimary = -1
 )
-
-// refits is the number of EM steps that share the contacts among all candidates.
-const refits = 3
 
 // A trial chooses one node's memberships among the components of its row.
 //
@@ -111,8 +114,19 @@ func (t *trial) normalise() {
 	}
 }
 
+// favour gives a bonus to the candidates that the node is a member of already,
+// and another to the rest.
+func (t *trial) favour(row []entry, members, others float64) {
+	for i, e := range row {
+		t.candidates[i].bonus = others
+		if e.share > 0 {
+			t.candidates[i].bonus = members
+		}
+	}
+}
+
 // decide returns the best set of candidates, each with its contacts in kept. The
-// set begins with candidate number primary or, if that is negative, with the
+// set begins with candidate number primary or, for anyPrimary, with the
 // one that accounts for most.
 func (t *trial) decide(primary int) []int {
 	t.rank(primary)
@@ -143,21 +157,25 @@ func (t *trial) rank(primary int) {
 	t.order = t.order[:0]
 	for i := range t.candidates {
 		c := &t.candidates[i]
-		if c.contacts = float64(len(c.ties)); len(c.ties) > 0 || i == max(primary, 0) {
+		if c.contacts = float64(len(c.ties)); len(c.ties) > 0 || c.bonus > 0 {
 			t.order = append(t.order, i)
 		}
 	}
+	if len(t.order) == 0 {
+		t.order = append(t.order, 0) // the node has only proposals, and one must do
+	}
 	if len(t.order) > 1 {
 		for range refits {
-			t.refit(t.order, 0)
+			t.refit(t.order, trace)
 		}
 	}
 	t.keep(t.order)
+	const tieBreak = 0.1 // contacts per nat: where little tells two apart, a node stays where it is
 	key := func(i int) float64 {
 		if i == primary {
 			return math.Inf(1)
 		}
-		return t.candidates[i].kept + t.candidates[i].bonus*1e-1
+		return t.candidates[i].kept + tieBreak*t.candidates[i].bonus
 	}
 	slices.SortFunc(t.order, func(i, j int) int { return cmp.Or(cmp.Compare(key(j), key(i)), i-j) })
 }
@@ -185,7 +203,6 @@ func (t *trial) refit(set []int, pseudo float64) (proportions [maxRow]float64, m
 	for i := range t.neighbours {
 		t.neighbours[i].likelihood = float32(mixing)
 	}
-	pseudo += 1e-9
 	for n, i := range set {
 		proportions[n] = (1 - mixing) * (t.candidates[i].contacts + pseudo) / (inside + pseudo*float64(len(set)))
 		for _, tie := range t.candidates[i].ties {
@@ -245,22 +262,18 @@ func logGamma(x float64) float64 {
 	return value
 }
 
-// settle appends row to out with the shares of the chosen set, and returns what
-// the node's contacts come to.
-func (t *trial) settle(set []int, row, out []entry) ([]entry, contacts) {
-	const trace = 1e-3 // keeps a membership that has no contact just now
+// settle gives the row the shares of the chosen set, and returns what the node's
+// contacts come to.
+func (t *trial) settle(set []int, row []entry) contacts {
 	inside := 0.0
-	var shares [maxRow]float32
 	for _, i := range set {
 		inside += t.candidates[i].kept
 	}
+	for i := range row {
+		row[i].share = 0
+	}
 	for _, i := range set {
-		shares[i] = float32((t.candidates[i].kept + trace) / (inside + trace*float64(len(set))))
+		row[i].share = float32((t.candidates[i].kept + trace) / (inside + trace*float64(len(set))))
 	}
-	for i, e := range row {
-		if e.share = shares[i]; !e.isZero() {
-			out = append(out, e)
-		}
-	}
-	return out, contacts{count: float32(t.total), inside: float32(min(inside, t.total))}
+	return contacts{count: float32(t.total), inside: float32(min(inside, t.total))}
 }

@@ -7,7 +7,7 @@
 package leiden
 
 import (
-	"math"
+	"cmp"
 	"math/rand/v2"
 
 	"github.com/halley-project/halley/graph"
@@ -46,16 +46,9 @@ type Result struct {
 	Resolution float64
 }
 
-const (
-	// firstResolution is where the fit starts. The fit has several fixed points
-	// when communities nest or overlap; coming from above finds a fine one.
-	firstResolution = 4
-	// minPasses and maxPasses bound the runs through all levels. The second run
-	// repairs most of what the first got wrong.
-	minPasses, maxPasses = 2, 8
-	// settled is the relative change of resolution at which the fit ends.
-	settled = 0.05
-)
+// passes is the number of runs through all levels at a given resolution. The
+// second repairs most of what the first got wrong.
+const passes = 2
 
 // Partition returns a partition of g that has high modularity.
 func Partition(g *graph.Graph, o Options) Result {
@@ -94,25 +87,21 @@ func newSearch(seed uint64, workers int) *search {
 	return &search{random: rand.New(rand.NewPCG(seed, 0)), tallies: make([]tally, workers)}
 }
 
-// partition improves parts, whose numbers are below the number of nodes.
+// partition improves parts, whose numbers are below the number of nodes, at the
+// given resolution or, for zero, at a fitted one.
 func (s *search) partition(net *network, parts []int32, resolution float64) Result {
 	for i := range s.tallies {
 		s.tallies[i].reserve(net.nodes())
 	}
-	fit := resolution <= 0
-	if fit {
-		resolution = firstResolution
-	}
-	for pass := 1; net.volume > 0; pass++ {
-		s.pass(net, parts, resolution)
-		next := resolution
-		if fit {
-			next = measure(net, parts).resolution()
+	switch {
+	case len(net.arcs) == 0:
+		resolution = cmp.Or(resolution, 1)
+	case resolution > 0:
+		for range passes {
+			s.pass(net, parts, resolution)
 		}
-		if pass == maxPasses || pass >= minPasses && math.Abs(next-resolution) <= settled*resolution {
-			break
-		}
-		resolution = next
+	default:
+		parts, resolution = s.fit(net, parts)
 	}
 	return Result{Parts: parts, Count: separate(net, parts), Resolution: resolution}
 }
@@ -146,8 +135,16 @@ func (s *search) pass(net *network, result []int32, resolution float64) {
 	}
 }
 
+// shuffled returns the nodes in a random order. Those of a large network come in
+// short runs, whose arcs are side by side in memory.
 func (s *search) shuffled(n int) []int32 {
-	order := identity(n)
-	s.random.Shuffle(n, func(i, j int) { order[i], order[j] = order[j], order[i] })
+	const runs = 1 << 14
+	run := 1 + n/runs
+	order := make([]int32, 0, n)
+	for _, i := range s.random.Perm((n + run - 1) / run) {
+		for v := i * run; v < min(n, (i+1)*run); v++ {
+			order = append(order, int32(v))
+		}
+	}
 	return order
 }

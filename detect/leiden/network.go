@@ -24,18 +24,35 @@ type arc struct {
 
 func newNetwork(g *graph.Graph) *network {
 	net := emptyNetwork(g.Nodes(), 2*g.Edges())
+	heaviest := float32(0)
+	for v := range int32(g.Nodes()) {
+		for _, weight := range g.Weights(v) {
+			if weight > heaviest {
+				heaviest = min(weight, math.MaxFloat32)
+			}
+		}
+	}
 	for v := range int32(g.Nodes()) {
 		weights := g.Weights(v)
 		for i, u := range g.Neighbours(v) {
 			a := arc{u, 1}
 			if weights != nil {
-				a.weight = weights[i]
+				a.weight = relative(weights[i], heaviest)
 			}
 			net.arcs = append(net.arcs, a)
 		}
 		net.endNode()
 	}
 	return net
+}
+
+// relative scales a weight into a range in which sums neither overflow nor vanish.
+func relative(weight, heaviest float32) float32 {
+	const lightest = 1e-20
+	if weight > lightest*heaviest {
+		return min(weight/heaviest, 1)
+	}
+	return lightest
 }
 
 func emptyNetwork(nodes, arcs int) *network {
