@@ -76,6 +76,20 @@ func TestAnEventIsRepeatedUntilItEnds(t *testing.T) {
 	}
 }
 
+func TestAnAlertAboutTheInputIsProlongedWhileItFires(t *testing.T) {
+	url, posts := listen(t, nil)
+	n, silent := notifierFor(t, "alertmanager: {urls: ['%s'], resolve_after: 1d}", url).(*alertmanager), Alert{Type: "input.silent", ID: "a"}
+	check(t, n.notify(t.Context(), &letter{Alert: silent}))
+	n.refresh(t.Context(), []*Alert{&silent})
+	first, again := posted(t, <-posts), posted(t, <-posts)
+	if len(again) != 1 || again[0].Labels != first[0].Labels || again[0].EndsAt.Before(first[0].EndsAt) || again[0].EndsAt.Sub(again[0].StartsAt) != inputLease {
+		t.Errorf("posted %+v\nand then %+v", first, again)
+	}
+	if n.refresh(t.Context(), nil); len(posts) > 0 {
+		t.Errorf("repeated after its end: %s", (<-posts).body)
+	}
+}
+
 // A realAlertmanager is the program itself, with a webhook that a test reads.
 type realAlertmanager struct {
 	program, address, dir string

@@ -3,6 +3,8 @@ package alerts
 import (
 	"encoding/json"
 	"net/http"
+	"os"
+	"os/exec"
 	"strings"
 	"testing"
 
@@ -39,23 +41,31 @@ func TestADeadReceiverDelaysNoOther(t *testing.T) {
 	}
 }
 
-func TestAnAlertOutlivesTheDaemonUnderItsID(t *testing.T) {
+// TestAnAlertOutlivesTheDaemon runs itself again as the daemon, which it kills
+// while a request is under way.
+func TestAnAlertOutlivesTheDaemon(t *testing.T) {
+	if dir, url, ok := strings.Cut(os.Getenv("ALERTS_TEST_DAEMON"), "\n"); ok {
+		cfg, store := settings(t, "webhook: '%s'", url), openStore(t, dir)
+		router, w, checkpoint := NewRouter(cfg, Options{}), windowAt(1, "emerged - g1 a"), window.Checkpoint{}
+		messages := router.Route(w, w.End)
+		router.Save(checkpoint)
+		check(t, store.Commit(snapshot.Commit{Window: w, Checkpoint: checkpoint, Outbox: messages}))
+		d, _ := newDispatcher(t, cfg, store)
+		check(t, d.Run(t.Context()))
+	}
 	dir := t.TempDir()
 	down, before := listen(t, hang)
-	cfg, store := settings(t, "webhook: '%s'", down), openStore(t, dir)
-	router, w, checkpoint := NewRouter(cfg, Options{}), windowAt(1, "emerged - g1 a"), window.Checkpoint{}
-	messages := router.Route(w, w.End)
-	router.Save(checkpoint)
-	d, _ := newDispatcher(t, cfg, store)
-	stop := run(t, d)
-	check(t, store.Commit(snapshot.Commit{Window: w, Checkpoint: checkpoint, Outbox: messages}))
+	daemon := exec.CommandContext(t.Context(), os.Args[0], "-test.run", t.Name(), "-test.timeout", "5m")
+	daemon.Env = append(os.Environ(), "ALERTS_TEST_DAEMON="+dir+"\n"+down, "TMPDIR="+dir)
+	check(t, daemon.Start())
+	eventually(t, "the daemon sends its alert", func() bool { return len(before) > 0 })
+	check(t, daemon.Process.Kill())
+	_ = daemon.Wait() // it reports the kill
 	first := <-before
-	stop()
-	check(t, store.Close())
 
 	up, after := listen(t, nil)
-	store = openStore(t, dir)
-	d, _ = newDispatcher(t, settings(t, "webhook: '%s'", up), store)
+	store := openStore(t, dir)
+	d, _ := newDispatcher(t, settings(t, "webhook: '%s'", up), store)
 	run(t, d)
 	if second := <-after; string(first.body) != string(second.body) || first.header.Get("webhook-id") != second.header.Get("webhook-id") {
 		t.Errorf("sent %s, and after the restart %s", first.body, second.body)
@@ -88,7 +98,7 @@ func TestKafkaReceiver(t *testing.T) {
 		for _, m := range broker.Read(topic, 2) {
 			var alert Alert
 			check(t, json.Unmarshal([]byte(m.Value), &alert))
-			if alert.Type != "group.emerged" || alert.Community != string(m.Key) {
+			if alert.Type != "group.emerged" || alert.Community != m.Key {
 				t.Errorf("key %s has %s", m.Key, m.Value)
 			}
 		}

@@ -2,7 +2,6 @@ package alerts
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"log/slog"
 	"os"
@@ -141,21 +140,15 @@ func newDispatcher(t testing.TB, cfg *config.Config, store *snapshot.Store) (*Di
 	return d, log
 }
 
-// run runs d until the test ends or stop is called.
-func run(t testing.TB, d *Dispatcher) (stop func()) {
-	ctx, cancel := context.WithCancel(t.Context())
+// run runs d until the test ends.
+func run(t testing.TB, d *Dispatcher) {
 	var running sync.WaitGroup
 	running.Go(func() {
-		if err := d.Run(ctx); err != nil {
+		if err := d.Run(t.Context()); err != nil {
 			t.Error(err)
 		}
 	})
-	stop = func() {
-		cancel()
-		running.Wait()
-	}
-	t.Cleanup(stop)
-	return stop
+	t.Cleanup(running.Wait)
 }
 
 // eventually polls until done is true. Its limit only ends a test that hangs.
