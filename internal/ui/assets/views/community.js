@@ -17,6 +17,8 @@ import { to } from "../route.js";
 const relativesDrawn = 12;
 const eventsInFeed = 5;
 const nodesDrawn = 150;
+/** A graph may leave out its weakest edges, but in a matrix a gap means no contact. */
+const edgesDrawn = 3000;
 
 /** @param {Context} context @returns {Promise<View>} */
 export async function communityView({ route: { id }, period, api }) {
@@ -26,7 +28,7 @@ export async function communityView({ route: { id }, period, api }) {
     api.timeline({ ...range, community: id, order: "events", groups: relativesDrawn, comets: 1 }),
     api.events({ ...range, community: id, type: "emerged,returned,vanished" }),
     api.events({ to: period.at, community: id, limit: eventsInFeed }),
-    api.contacts(id, { at: period.at, max_nodes: nodesDrawn }).catch((error) => {
+    api.contacts(id, { at: period.at, max_nodes: nodesDrawn, limit: id.startsWith("c") ? nodesDrawn ** 2 : edgesDrawn }).catch((error) => {
       if (!(error instanceof Refusal)) throw error; // the rest of the view is worth showing without them
     }),
   ]);
