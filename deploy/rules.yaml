@@ -1,0 +1,73 @@
+# Prometheus rules on the daemon itself. docs/operations.md says what to do
+# about each. Silent input and falling behind are the daemon's own alerts.
+groups:
+  - name: halley
+    rules:
+      - alert: HalleyDown
+        expr: up{job="halley"} == 0 or absent(up{job="halley"})
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: Halley cannot be scraped, so nobody may be watching the network.
+
+      - alert: HalleyRestarting
+        expr: changes(process_start_time_seconds{job="halley"}[30m]) > 3
+        labels: {severity: warning}
+        annotations:
+          summary: Halley has restarted {{ $value }} times in half an hour.
+
+      - alert: HalleyPartitionsStalled
+        expr: halley_stalled_partitions > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Halley cannot read {{ $value }} of its partitions.
+
+      - alert: HalleyRecordsLost
+        expr: increase(halley_kafka_lost_offsets_total[1h]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: Kafka deleted records before Halley had read them.
+
+      - alert: HalleyPartitionReset
+        expr: increase(halley_kafka_resets_total[1h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A partition has become shorter than what Halley had read of it.
+
+      - alert: HalleyRejectingRecords
+        expr: |
+          sum without (reason) (rate(halley_rejects_total[10m]))
+            / (sum without (reason) (rate(halley_rejects_total[10m])) + rate(halley_records_total[10m]))
+          > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Halley rejects {{ $value | humanizePercentage }} of its records.
+
+      - alert: HalleyDetectionStuck
+        expr: halley_waiting_slots > 0 and increase(halley_windows_total[15m]) == 0
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: Slots wait for detection, and Halley finishes no window.
+
+      - alert: HalleyReloadFailed
+        expr: halley_config_last_reload_successful == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Halley refused its new settings, and would not start with them.
+
+      - alert: HalleyAlertsUndelivered
+        expr: halley_outbox_messages > 0
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: Alerts for the receiver {{ $labels.receiver }} have been waiting for 15 minutes.
+
+      - alert: HalleyAlertsDropped
+        expr: increase(halley_alerts_dropped_total[1h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Halley gave up alerts for the receiver {{ $labels.receiver }} as {{ $labels.reason }}.
