@@ -72,7 +72,7 @@ func openHistory(cfg config.Config) (*history, error) {
 		store.Close()
 		return nil, fmt.Errorf("store %s: its node ids were hashed with another key than store.hash_key", path)
 	}
-	client := api.NewLocalClient(api.New(api.Options{Store: store, Pseudonym: hasher.Name}))
+	client := api.NewLocalClient(api.New(api.Options{Store: store, Pseudonym: hasher.Name, Version: version()}))
 	return &history{Client: client, store: store, keyless: keyID != "" && hasher == nil}, nil
 }
 

@@ -66,11 +66,11 @@ func (p *page) changes(changes []snapshot.Change) {
 }
 
 func changeSentence(c snapshot.Change) string {
-	text := happening(c.Type, c.From, c.To, c.Size)
+	nodes := count(c.Size, "node")
 	if c.OldHub != "" {
-		text += " from " + c.OldHub + " to " + c.NewHub
+		nodes = c.OldHub + " to " + c.NewHub
 	}
-	return because(text, c.Evidence)
+	return because(happening(c.Type, c.From, c.To, nodes), c.Evidence)
 }
 
 // Community writes a community's life, its lineage, and its nodes at one time.

@@ -57,7 +57,7 @@ func TestStaticResultHasNoTimes(t *testing.T) {
 func TestBriefCountsWhatItLeavesOut(t *testing.T) {
 	w := historytest.Story()[3]
 	w.Events = slices.Repeat(w.Events[:1], briefEvents+2)
-	merged := "    g1, g2 merged into g1 (ann, bob, cat, dan, eve and 3 more): 9 contacts where 0.5 were expected\n"
+	merged := "    g1, g2 merged into g1 with 8 nodes (ann, bob, cat, dan, eve and 3 more): 9 contacts where 0.5 were expected\n"
 	same(t, text(t, Brief, w), "2026-01-05 04:00  400 records, 1 group, 1 comet\n"+strings.Repeat(merged, briefEvents)+"    and 2 more events\n")
 }
 

@@ -88,14 +88,13 @@ func eventRows(events []track.Event) (rows [][]string) {
 
 // sentence says what happened, to whom, and on what evidence.
 func sentence(e *track.Event) string {
-	text := happening(e.Type, e.From, e.To, len(e.Nodes))
+	nodes := count(len(e.Nodes), "node") + " (" + some(e.Nodes, listWidth/2) + ")"
+	if e.Type == track.Replaced && len(e.Nodes) == 2 {
+		nodes = e.Nodes[0] + " to " + e.Nodes[1]
+	}
+	text := happening(e.Type, e.From, e.To, nodes)
 	if e.Shape != "" {
 		text = string(e.Shape) + " " + text
-	}
-	if e.Type == track.Replaced && len(e.Nodes) == 2 {
-		text += " from " + e.Nodes[0] + " to " + e.Nodes[1]
-	} else if len(e.Nodes) > 0 {
-		text += " (" + some(e.Nodes, listWidth/2) + ")"
 	}
 	return because(text, e.Evidence)
 }
@@ -107,20 +106,20 @@ func because(text string, e track.Evidence) string {
 	return text + ": " + e.Summary
 }
 
-// happening says what an event did to its communities.
-func happening(kind track.EventType, from, to []string, size int) string {
-	was, is, nodes := strings.Join(from, ", "), strings.Join(to, ", "), count(size, "node")
+// happening says what an event did to its communities, given a phrase for its nodes.
+func happening(kind track.EventType, from, to []string, nodes string) string {
+	was, is := strings.Join(from, ", "), strings.Join(to, ", ")
 	switch kind {
 	case track.Emerged, track.Returned:
 		return fmt.Sprintf("%s %s with %s", is, kind, nodes)
 	case track.Vanished:
 		return fmt.Sprintf("%s vanished with %s", was, nodes)
 	case track.Merged, track.Split:
-		return fmt.Sprintf("%s %s into %s", was, kind, is)
+		return fmt.Sprintf("%s %s into %s with %s", was, kind, is, nodes)
 	case track.Migrated:
 		return fmt.Sprintf("%s migrated from %s to %s", nodes, was, is)
 	case track.Replaced:
-		return is + " changed its hub"
+		return fmt.Sprintf("%s changed its hub from %s", is, nodes)
 	default:
 		return fmt.Sprintf("%s %s by %s", is, kind, nodes)
 	}
