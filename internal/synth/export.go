@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/halley-project/halley/graph"
-	"github.com/halley-project/halley/track"
 )
 
 // A Stream is a Network or a Migration.
@@ -38,9 +37,9 @@ type trueMember struct {
 }
 
 type trueEvent struct {
-	Type  track.EventType `json:"type"`
-	Kind  track.Kind      `json:"kind"`
-	Nodes []Phone         `json:"nodes"`
+	Type  string  `json:"type"`
+	Kind  string  `json:"kind"`
+	Nodes []Phone `json:"nodes"`
 }
 
 // WriteStream writes the next slots of s to w, without end if slots is zero. If

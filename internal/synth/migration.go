@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"time"
-
-	"github.com/halley-project/halley/track"
 )
 
 // MigrationOptions describe the time-varying benchmark of the EgoTen paper: some
@@ -98,7 +96,7 @@ func (m *Migration) Next(emit func(Call)) []Change {
 		return nil
 	}
 	slices.Sort(movers)
-	return []Change{{track.KindGroup, track.Migrated, movers}}
+	return []Change{{"group", "migrated", movers}}
 }
 
 // Groups returns the members of each group in the last slot.

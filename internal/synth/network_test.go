@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/halley-project/halley/track"
 )
 
 func newNetwork(t testing.TB, o NetworkOptions) *Network {
@@ -80,7 +78,7 @@ func TestStoryGoesOnAndStaysLevel(t *testing.T) {
 		o := DemoNetwork()
 		o.Nodes, o.MinGroup, o.MaxGroup, o.Rate, o.Overlap = sizes[0], sizes[1], sizes[2], 0.2, 0.2
 		n := newNetwork(t, o)
-		groups, late := len(n.Groups()), map[track.EventType]bool{}
+		groups, late := len(n.Groups()), map[string]bool{}
 		for slot := range 3000 {
 			for _, c := range n.Next(func(Call) {}) {
 				late[c.Type] = late[c.Type] || slot > 2900
@@ -94,7 +92,7 @@ func TestStoryGoesOnAndStaysLevel(t *testing.T) {
 				t.Errorf("%v: group %v is too large or repeats a member", sizes, g)
 			}
 		}
-		for _, want := range []track.EventType{track.Emerged, track.Vanished, track.Returned, track.Merged, track.Split, track.Migrated, track.Replaced} {
+		for _, want := range []string{"emerged", "vanished", "returned", "merged", "split", "migrated", "replaced"} {
 			if !late[want] {
 				t.Errorf("%v: nothing %s late in the story", sizes, want)
 			}
@@ -116,7 +114,7 @@ func TestChangesShowInTheCalls(t *testing.T) {
 				}
 			}
 			busy := inside >= len(change.Nodes)-1
-			if change.Type != track.Migrated && change.Type != track.Replaced && busy == (change.Type == track.Vanished) {
+			if change.Type != "migrated" && change.Type != "replaced" && busy == (change.Type == "vanished") {
 				t.Errorf("%s %s with %d calls among %d nodes", change.Kind, change.Type, inside, len(change.Nodes))
 			}
 		}

@@ -3,15 +3,14 @@ package synth
 import (
 	"cmp"
 	"slices"
-
-	"github.com/halley-project/halley/track"
 )
 
 // A Change is something that a story made happen, in the words of the event
-// that should report it.
+// that should report it. They are plain strings so that the tests of the
+// detectors, which package track imports, can import this package.
 type Change struct {
-	Kind  track.Kind
-	Type  track.EventType
+	Kind  string
+	Type  string
 	Nodes []Phone
 }
 
@@ -83,7 +82,7 @@ func (s *story) act(step int) {
 	}
 }
 
-func (s *story) report(kind track.Kind, change track.EventType, nodes []Phone) {
+func (s *story) report(kind, change string, nodes []Phone) {
 	s.changes = append(s.changes, Change{kind, change, nodes})
 }
 
@@ -143,24 +142,24 @@ func (s *story) emerge() {
 		return
 	}
 	g := s.found(s.take(&s.loners, size))
-	s.report(track.KindGroup, track.Emerged, s.phones(g.members))
+	s.report("group", "emerged", s.phones(g.members))
 }
 
 func (s *story) dissolve() {
 	g := s.anyRested()
-	s.report(track.KindGroup, track.Vanished, s.phones(g.members))
+	s.report("group", "vanished", s.phones(g.members))
 	s.loners = append(s.loners, s.disband(g)...)
 }
 
 func (s *story) pause() {
 	s.absent = s.anyRested()
 	s.absent.paused = true
-	s.report(track.KindGroup, track.Vanished, s.phones(s.absent.members))
+	s.report("group", "vanished", s.phones(s.absent.members))
 }
 
 func (s *story) resume() {
 	s.absent.paused, s.absent.changed = false, s.slot
-	s.report(track.KindGroup, track.Returned, s.phones(s.absent.members))
+	s.report("group", "returned", s.phones(s.absent.members))
 }
 
 // migrate moves a tenth of a large group to a small one.
@@ -174,13 +173,13 @@ func (s *story) migrate() {
 	movers := s.take(&from.members, max(len(from.members)/10, 1))
 	from.changed = s.slot
 	s.join(to, movers)
-	s.report(track.KindGroup, track.Migrated, s.phones(movers))
+	s.report("group", "migrated", s.phones(movers))
 }
 
 func (s *story) merge() {
 	groups := s.rested()
 	s.join(groups[1], s.disband(groups[0]))
-	s.report(track.KindGroup, track.Merged, s.phones(groups[1].members))
+	s.report("group", "merged", s.phones(groups[1].members))
 }
 
 func (s *story) split() {
@@ -190,7 +189,7 @@ func (s *story) split() {
 		s.emerge() // makes up for the group that merge took
 		return
 	}
-	s.report(track.KindGroup, track.Split, s.phones(g.members))
+	s.report("group", "split", s.phones(g.members))
 	s.found(s.take(&g.members, len(g.members)/2))
 	g.changed = s.slot
 }

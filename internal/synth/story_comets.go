@@ -2,8 +2,6 @@ package synth
 
 import (
 	"slices"
-
-	"github.com/halley-project/halley/track"
 )
 
 // The sizes of a story's comets, and the chance of each of their calls in a slot.
@@ -46,18 +44,18 @@ func (s *story) burst() {
 	for _, p := range people[1:] {
 		s.plant(s.people[people[0]].phone, s.people[p].phone, s.label(0))
 	}
-	s.report(track.KindComet, track.Emerged, s.phones(people))
+	s.report("comet", "emerged", s.phones(people))
 }
 
 func (s *story) startCore() {
 	s.core, s.coreFrom = s.sample(coreSources+coreDestinations), s.slot
-	s.report(track.KindComet, track.Emerged, s.phones(s.core))
+	s.report("comet", "emerged", s.phones(s.core))
 }
 
 func (s *story) changePhone() {
 	old := s.dispatcher
 	s.dispatcher = s.book.issue()
-	s.report(track.KindComet, track.Replaced, []Phone{old, s.dispatcher})
+	s.report("comet", "replaced", []Phone{old, s.dispatcher})
 }
 
 func (s *story) plantComets() {
