@@ -3,7 +3,9 @@ package consensus
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -69,6 +71,7 @@ func TestFind(t *testing.T) {
 		{"candidates' weights", []Ballot{left, favourite, left}, Options{}, sets{span(0, 4), span(4, 9)}},
 		{"one lump does not win by its size", []Ballot{ballot(span(0, 9)), thirds, thirds}, Options{}, sets{span(0, 3), span(3, 6), span(6, 9)}},
 		{"nor when groups overlap", []Ballot{ballot(span(0, 9)), thirds, thirds}, Options{Overlapping: true}, sets{span(0, 3), span(3, 6), span(6, 9)}},
+		{"a lump's vote counts", []Ballot{ballot(span(0, 99)), left, right}, Options{MinSupport: 0.5}, sets{span(0, 5), span(5, 9)}},
 		{"overlap", []Ballot{shared, left, shared}, Options{Overlapping: true}, sets{span(0, 5), span(4, 9)}},
 		{"least support", []Ballot{left, ballot(span(0, 5)), ballot(span(0, 5))}, Options{MinSupport: 0.5}, sets{span(0, 5)}},
 		{"must-link", []Ballot{left, left}, Options{MustLink: sets{{9, 10}, {11, 8}, {10, 11}}}, sets{span(0, 5), span(5, 12)}},
@@ -204,4 +207,30 @@ func TestSearchFindsALocalMinimum(t *testing.T) {
 			}
 		}
 	})
+}
+
+// BenchmarkFind reconciles noisy partitions, one of which lumps everything together.
+func BenchmarkFind(b *testing.B) {
+	const nodes, size = 100_000, 25
+	rng, ballots := rand.New(rand.NewPCG(1, 0)), []Ballot{ballot(span(0, nodes))}
+	for range 19 {
+		parts := make(sets, nodes/size)
+		for v := range int32(nodes) {
+			part := int(v) / size
+			if rng.IntN(5) == 0 {
+				part = rng.IntN(len(parts))
+			}
+			parts[part] = append(parts[part], v)
+		}
+		ballots = append(ballots, ballot(parts...))
+	}
+	for _, overlapping := range []bool{false, true} {
+		b.Run(fmt.Sprint("overlapping=", overlapping), func(b *testing.B) {
+			for b.Loop() {
+				if found, err := Find(b.Context(), ballots, Options{Overlapping: overlapping}); err != nil || len(found) != nodes/size {
+					b.Fatalf("%d communities, %v", len(found), err)
+				}
+			}
+		})
+	}
 }

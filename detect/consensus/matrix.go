@@ -81,12 +81,13 @@ func (m *matrix) deflate(b *bicluster, overlapping bool) {
 
 // subtract removes from a, in place, what is in b. Both are ascending.
 func subtract(a, b []int32) []int32 {
-	return slices.DeleteFunc(a, func(x int32) bool {
-		for len(b) > 0 && b[0] < x {
-			b = b[1:]
+	kept, rest := a[:0], a
+	for _, x := range b {
+		if i, found := slices.BinarySearch(rest, x); found {
+			kept, rest = append(kept, rest[:i]...), rest[i+1:]
 		}
-		return len(b) > 0 && b[0] == x
-	})
+	}
+	return append(kept, rest...)
 }
 
 // set sorts a in place and drops its repeats.

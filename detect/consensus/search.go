@@ -36,6 +36,9 @@ const (
 	// minWitnesses is how many of a community's nodes a partial cover must have
 	// seen to have a say. One misplaced node would weld two communities together.
 	minWitnesses = 2
+	// lumpFactor is how much larger than another a column must be for searching
+	// it to cost less than reading it.
+	lumpFactor = 16
 	// tie is the relative difference below which sums of weights are equal.
 	tie = 1e-9
 )
@@ -78,10 +81,8 @@ func (s *search) chooseNodes(b *bicluster) {
 		} else {
 			complete += c.weight
 		}
-		for _, v := range c.nodes {
-			s.ayes.add(v, c.weight)
-		}
 	}
+	s.countAyes(b.columns, complete)
 	share := func(v int32) float64 {
 		cast := complete
 		for _, ballot := range s.seenBy[v] {
@@ -100,6 +101,35 @@ func (s *search) chooseNodes(b *bicluster) {
 	}
 	for _, j := range b.columns {
 		s.casting[s.columns[j].Ballot] = 0
+	}
+}
+
+// countAyes adds up the weights of the columns that hold each node, for all nodes
+// that can have a majority. Lumps that weigh no more than half of the complete
+// ballots' columns cannot carry a node alone, so they are searched and not read.
+func (s *search) countAyes(columns []int32, complete float64) {
+	smallest := len(s.rows)
+	for _, j := range columns {
+		smallest = min(smallest, len(s.columns[j].nodes))
+	}
+	var lumps []*column
+	spare := complete / 2
+	for _, j := range columns {
+		c := &s.columns[j]
+		if len(c.nodes) > lumpFactor*smallest && c.weight <= spare && !s.ballots[c.Ballot].Partial {
+			lumps, spare = append(lumps, c), spare-c.weight
+			continue
+		}
+		for _, v := range c.nodes {
+			s.ayes.add(v, c.weight)
+		}
+	}
+	for _, c := range lumps {
+		for _, v := range s.ayes.keys {
+			if _, found := slices.BinarySearch(c.nodes, v); found {
+				s.ayes.add(v, c.weight)
+			}
+		}
 	}
 }
 
@@ -158,8 +188,8 @@ func (s *search) count(nodes []int32) {
 }
 
 // rankStarts gives each column the agreement that it leads to. A column that
-// is much like a minimum found before is taken to lead there too, so the cost
-// does not grow with the square of the number of ballots.
+// lies mostly within a minimum that has a majority is taken to lead there too, so
+// the cost does not grow with the square of the number of ballots.
 func (s *search) rankStarts(ctx context.Context) (starts, error) {
 	var queue starts
 	ranked := make([]bool, len(s.columns))
@@ -172,7 +202,10 @@ func (s *search) rankStarts(ctx context.Context) (starts, error) {
 		}
 		b := s.from(j)
 		queue, ranked[j] = append(queue, start{j, b.agreement}), true
-		for _, k := range b.columns {
+		if b.support <= 0.5 {
+			continue
+		}
+		for _, k := range s.shared.keys {
 			if !ranked[k] && 2*s.shared.sums[k] > float64(len(s.columns[k].nodes)) {
 				queue, ranked[k] = append(queue, start{k, b.agreement}), true
 			}
