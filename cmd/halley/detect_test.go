@@ -92,6 +92,7 @@ func TestDetectHeedsWeights(t *testing.T) {
 			edges += fmt.Sprintf("%c,%c,%d\n", 'a'+u, 'a'+v, []int{20, 1}[(u+v)%2])
 		}
 	}
+	edges += "a,unanswered,0\n"
 	for _, method := range []string{"egoten", "leiden"} {
 		if got := outputOf(t, edges, "detect", "-", "--method", method, "--weight", "minutes", "--output", "cover"); got != "a c e g i k\nb d f h j l\n" {
 			t.Errorf("%s: got %q", method, got)

@@ -3,6 +3,7 @@ package static
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strconv"
 	"time"
 
@@ -25,7 +26,7 @@ func (in *Input) EgoTen(ctx context.Context, o egoten.Options) (*Result, error) 
 	return r, nil
 }
 
-// Leiden finds a partition.
+// Leiden finds a partition. A node that is alone in its part belongs nowhere.
 func (in *Input) Leiden(o leiden.Options) *Result {
 	g := in.Graph()
 	r, _ := in.describe(g, partition(g, o))
@@ -38,7 +39,7 @@ func partition(g *graph.Graph, o leiden.Options) graph.Cover {
 	for v, part := range p.Parts {
 		cover[part] = append(cover[part], graph.Member{Node: int32(v), Weight: 1, Primary: true})
 	}
-	return cover
+	return slices.DeleteFunc(cover, func(c graph.Community) bool { return len(c) < 2 })
 }
 
 // egotenSay is the weight of a run of EgoTen beside one of Leiden. A partition

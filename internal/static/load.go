@@ -35,7 +35,7 @@ func Load(ctx context.Context, paths []string, stdin io.Reader, o ingest.Options
 		if len(in.edges)+len(b.Records) > maxRecords {
 			return fmt.Errorf("%s: %w: a static graph has at most %d records", b.Source, ingest.ErrTooLarge, maxRecords)
 		}
-		in.add(b.Records, nodes, labels)
+		in.add(b.Records, o.Weight != "", nodes, labels)
 		rejects += len(b.Rejects)
 		first = append(first, b.Rejects[:min(len(b.Rejects), loggedRejects-len(first))]...)
 		return nil
@@ -56,7 +56,7 @@ func Load(ctx context.Context, paths []string, stdin io.Reader, o ingest.Options
 	return in, nil
 }
 
-func (in *Input) add(records []ingest.Record, nodes, labels *intern.Table) {
+func (in *Input) add(records []ingest.Record, weighted bool, nodes, labels *intern.Table) {
 	var src []byte // edge lists are often sorted, so the last source saves a look-up
 	var e graph.Edge
 	for i := range records {
@@ -65,6 +65,9 @@ func (in *Input) add(records []ingest.Record, nodes, labels *intern.Table) {
 			src, e.U = r.Src, nodes.Add(r.Src)
 		}
 		e.V, e.Weight = nodes.Add(r.Dst), r.Weight
+		if weighted && r.Weight == 0 {
+			e.V = e.U // a graph takes weight 0 for 1, but drops a loop
+		}
 		if len(r.Label) > 0 && in.labels == nil {
 			if in.labels = make([]int32, len(in.edges)); len(in.edges) > 0 {
 				labels.Add(nil) // number 0, which the records so far have
