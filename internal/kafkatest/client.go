@@ -1,6 +1,7 @@
 package kafkatest
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"strings"
@@ -85,12 +86,20 @@ func (b *Broker) awaitPartitions(cfg config.Kafka, partitions int) {
 	b.t.Helper()
 	request := kmsg.NewPtrMetadataRequest()
 	request.Topics = []kmsg.MetadataRequestTopic{{Topic: &cfg.Topic}}
+	b.poll(func(ctx context.Context) (bool, error) {
+		answer, err := request.RequestWith(ctx, b.shared())
+		return err == nil && len(answer.Topics[0].Partitions) == partitions, err
+	})
+}
+
+// poll repeats attempt until that is done.
+func (b *Broker) poll(attempt func(context.Context) (done bool, err error)) {
+	b.t.Helper()
 	ctx, tick := b.context(), time.NewTicker(10*time.Millisecond)
 	defer tick.Stop()
 	for ; ; <-tick.C {
-		answer, err := request.RequestWith(ctx, b.shared())
-		b.must(err)
-		if len(answer.Topics[0].Partitions) == partitions {
+		done, err := attempt(ctx)
+		if b.must(cmp.Or(err, ctx.Err())); done {
 			return
 		}
 	}
@@ -136,8 +145,13 @@ func (b *Broker) Committed(cfg config.Kafka) map[int]int64 {
 	b.t.Helper()
 	request := kmsg.NewPtrOffsetFetchRequest()
 	request.Group = cfg.Group
-	answer, err := request.RequestWith(b.context(), b.shared())
-	b.must(err)
+	var answer *kmsg.OffsetFetchResponse
+	b.poll(func(ctx context.Context) (done bool, err error) {
+		if answer, err = request.RequestWith(ctx, b.shared()); kerr.IsRetriable(err) {
+			return false, nil // a new broker has no coordinator yet
+		}
+		return true, err
+	})
 	offsets := map[int]int64{}
 	for _, topic := range answer.Topics {
 		for _, p := range topic.Partitions {
