@@ -121,33 +121,32 @@ func (m *Model) tryMerge(g, h int32) {
 	}
 	suffixes := p.divide(s)
 	depth := len(suffixes)
-	// A guess gives way to a better one. What has been announced needs a change.
-	whole := suffixes[depth-1]
+	whole, threshold := suffixes[depth-1], m.groupThreshold()
+	// A guess gives way to a better one. What has been announced needs proof.
 	guess := (m.provisional(g) || m.provisional(h)) && whole.cross >= leastPartners && whole.mixing() >= whole.breakEven()
-	if !guess {
-		depth = strongest(suffixes, division.againstUnrelated)
+	proven := whole.mixing() >= whole.lastingly() && m.provesMerge(whole, depth, whole.background())
+	d, before := whole, whole.background()
+	if recent := strongest(suffixes, division.againstUnrelated); !guess && (!proven || suffixes[recent-1].mixing() >= d.together()) {
+		depth, d = recent, suffixes[recent-1]
+		earlier := ratio(whole.cross-d.cross, whole.crossIfOne()-d.crossIfOne()+groupLikeness)
+		before = min(max(d.background(), earlier), leakiest)
+		proven = proven || d.mixing() >= d.together() && m.provesMerge(d, depth, before)
 	}
-	d := suffixes[depth-1]
-	if d.contrast() > leakiest || !guess && d.againstUnrelated() < m.groupThreshold()/2 {
+	if d.contrast() > leakiest || !guess && d.againstUnrelated() < threshold/2 {
 		return
 	}
-	earlier := ratio(whole.cross-d.cross, whole.crossIfOne()-d.crossIfOne()+groupLikeness)
-	before := min(max(d.background(), earlier), leakiest)
-	margin, wide := againstMoves(p, s, depth, d.background()), clearMerge/m.options.Sensitivity
-	switch {
-	case guess && margin >= 0, margin >= wide && m.provesMerge(d, depth, before):
+	switch margin, wide := againstMoves(p, s, depth, d.background()), clearMerge/m.options.Sensitivity; {
+	case guess && margin >= 0, proven && margin >= wide:
 		m.merge(g, h, depth, d, before)
 	case margin > -wide:
 		m.groups[g].entangled, m.groups[h].entangled = true, true
 	}
 }
 
-// provesMerge reports whether two groups that had the given mixing before have
-// mixed as one in the newest depth slots. The mixing must be halfway past the
-// break-even, so that groups near it stay as they are.
+// provesMerge reports whether d, of the newest depth slots, is evidence enough
+// for one group against two with the mixing that they had before.
 func (m *Model) provesMerge(d division, depth int, before float64) bool {
-	return d.mixing() >= (1+d.breakEven())/2 && depth >= m.lasting() &&
-		d.forOne(before)/m.spread.groups.factor() >= m.groupThreshold()
+	return depth >= m.lasting() && d.forOne(before)/m.spread.groups.factor() >= m.groupThreshold()
 }
 
 // againstMoves returns the evidence for one group against two between which

@@ -141,17 +141,19 @@ func (m *Model) weigh(w *worker, s suspect, limits limits) verdict {
 	if correction.move {
 		return correction
 	}
-	change.fits = p.fellows >= leastPartners && m.nodes[s.node].inside >= firmInside && p.support(m.oddsOf(p.home), p.atHome()) > limits.entry
+	change.fits = p.home != None && p.fellows >= leastPartners && m.nodes[s.node].inside >= firmInside && p.support(&m.groups[p.home], p.atHome()) > limits.entry
 	return change
 }
 
 // weighChange tests a lead against what the node itself did before it, so that
 // a node with several groups does not migrate among them.
 func (m *Model) weighChange(v int32, l lead, p *past, limits limits) verdict {
-	if l.gain <= 0 {
+	// The running doubt has weighed each slot by the group as it was then.
+	doubt := float64(m.nodes[v].doubt)
+	if l.gain <= 0 || p.home != None && doubt == 0 {
 		return verdict{}
 	}
-	if l.to != None && m.groups[l.to].odds.score(l.tie.partners, l.partners()) < limits.entry {
+	if l.to != None && l.support(&m.groups[l.to], l.tie) < limits.entry {
 		l.to, l.tie = None, tie{} // a few friends, often
 	}
 	// The part of its contacts outside that has taken the place of those inside.
@@ -166,13 +168,13 @@ func (m *Model) weighChange(v int32, l lead, p *past, limits limits) verdict {
 	}
 	home, there := m.oddsOf(p.home), m.oddsOf(l.to)
 	stays, strays := m.usualShares(v, l, p)
-	inside, across := l.fellows, counted*l.tie.partners
-	rest := counted*l.strangers - across
+	inside, across := l.atHome().telling(m.sizeOf(p.home)), counted*l.tie.telling(m.sizeOf(l.to))
+	rest := counted * (l.strangers - l.tie.partners)
 	unchanged := weightOf(inside, stays, home.share) + weightOf(across, strays, there.share) +
 		weightOf(rest, 1-stays-strays, 1-home.share-there.share)
 	gain := (there.score(across, inside+across+rest) - unchanged) / limits.spread
 
-	if gain < limits.change || l.to == p.home || l.to == None && (missing < absence || m.lapsing(&m.groups[p.home])) {
+	if gain < limits.change || l.to == p.home || l.to == None && (missing < absence || doubt < min(limits.change, gravestDoubt)/2 || m.lapsing(&m.groups[p.home])) {
 		adrift := p.home != None && l.to == None && l.gain >= suspicion && (missing >= absence/2.0 || l.away >= lastingAway)
 		return verdict{adrift: adrift, depth: l.depth}
 	}
@@ -221,16 +223,16 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 	best := verdict{to: p.home, total: p.total}
 	bar := 0.0
 	if p.home != None {
-		if bar = p.hint(m.groups[p.home].odds, p.atHome()) + inertia; bar < 0 && !m.lapsing(&m.groups[p.home]) {
+		if bar = p.hint(&m.groups[p.home], p.atHome()) + inertia; bar < 0 && m.nodes[v].doubt > 0 && !m.lapsing(&m.groups[p.home]) {
 			best.to = None
 		}
 	}
 	for _, g := range p.touched {
 		t, o := p.ties[g], m.groups[g].odds
-		score, entry, partners := p.hint(o, t), limits.guess, limits.partners
+		score, entry, partners := p.hint(&m.groups[g], t), limits.guess, limits.partners
 		news := p.home == None && !m.young(g)
 		if news {
-			score, entry, partners = p.support(o, t), limits.newcomer, leastPartners
+			score, entry, partners = p.support(&m.groups[g], t), limits.newcomer, leastPartners
 			if m.nodes[v].total > int32(p.total)+firmFree {
 				entry = limits.change // it has long been free
 			}

@@ -1,5 +1,7 @@
 package evidence
 
+import "math"
+
 // A past counts one node's contacts by the partners' groups, from the newest
 // slot back to some age.
 type past struct {
@@ -21,8 +23,18 @@ type tie struct {
 	contacts, partners float64
 }
 
-// partners returns the number of the node's partners.
-func (p *past) partners() float64 { return p.fellows + p.strangers }
+// telling returns the number of the tie's contacts that are as good as
+// independent, in a group of the given size: as many as would reach its partners
+// if they were. That is one a partner, until it runs out of members to meet.
+func (t tie) telling(size float64) float64 {
+	if t.partners == t.contacts || t.partners >= size {
+		return t.contacts
+	}
+	return min(t.contacts, -size*math.Log(1-t.partners/size))
+}
+
+// beside returns the number of the node's partners that are not those of t.
+func (p *past) beside(t tie) float64 { return p.fellows + p.strangers - t.partners }
 
 // atHome returns its tie to its own group.
 func (p *past) atHome() tie { return tie{p.inside, p.fellows} }
@@ -36,21 +48,23 @@ const (
 
 // support returns the evidence of the node's partners that it belongs to a group
 // to which it has tie t: as a member like any other, or as one with several groups.
-func (p *past) support(o odds, t tie) float64 {
-	score := o.score(t.partners, p.partners())
-	if own := ratio(t.partners, p.partners()); own < o.cohesion && own >= max(leastContrast*o.share, o.cohesion/mostGroups) {
-		return max(score, newOdds(own, o.share).score(t.partners, p.partners())-eccentricity)
+func (p *past) support(g *group, t tie) float64 {
+	o, inside := g.odds, t.telling(float64(g.size))
+	total := inside + p.beside(t)
+	score := o.score(inside, total)
+	if own := ratio(inside, total); own < o.cohesion && own >= max(leastContrast*o.share, o.cohesion/mostGroups) {
+		return max(score, newOdds(own, o.share).score(inside, total)-eccentricity)
 	}
 	return score
 }
 
 // hint is support for a guess, which repeated contacts add to unless they are
 // all with one friend.
-func (p *past) hint(o odds, t tie) float64 {
+func (p *past) hint(g *group, t tie) float64 {
 	if t.partners > 1 {
-		return max(p.support(o, t), o.score(t.contacts, p.total))
+		return max(p.support(g, t), g.odds.score(t.contacts, p.total))
 	}
-	return p.support(o, t)
+	return p.support(g, t)
 }
 
 // begin empties the past.
@@ -149,6 +163,14 @@ func (m *Model) bestMove(p *past, entry float64) lead {
 	}
 	l.gain = best - m.oddsOf(p.home).score(p.inside, p.total)
 	return l
+}
+
+// sizeOf returns the number of g's members, and zero for None.
+func (m *Model) sizeOf(g int32) float64 {
+	if g == None {
+		return 0
+	}
+	return float64(m.groups[g].size)
 }
 
 // oddsOf returns the odds of g. Those of None score nothing.

@@ -14,6 +14,15 @@ type review struct{ degree, every float64 }
 // longer ones for the splits of small groups and of those that keep in touch.
 func reviews() [3]review { return [...]review{{4, 1}, {16, 16}, {deepest, 2 * deepest}} }
 
+const (
+	// guessing divides the evidence needed to split a provisional group, which a
+	// merge can undo unnoticed.
+	guessing = 4
+	// smallSlot is the number of contacts in a slot up to which every length is
+	// searched in every step of the baseline.
+	smallSlot = 1 << 15
+)
+
 // A fissure is a way to split a group that the evidence supports.
 type fissure struct {
 	sides sides // by the order of the members; side 1 is the smaller
@@ -51,7 +60,7 @@ func (m *Model) review(w *worker, g int32, bar float64) fissure {
 		// The offset makes groups of one age take turns.
 		done := state.seasoning/r.every + math.Mod(float64(g)*math.Phi, 1)
 		due := math.Floor(done+state.degree()/r.every) > math.Floor(done)
-		if !due && !state.measured {
+		if !due && !state.measured && (!m.baseline || m.slots[0].Edges() > smallSlot) {
 			continue
 		}
 		if searched == 0 {
@@ -63,9 +72,12 @@ func (m *Model) review(w *worker, g int32, bar float64) fissure {
 		}
 		searched = len(p.layers)
 		s := w.bisect(p, m.options.Seed+uint64(m.step))
-		if promising(p, s) {
-			m.extend(p, depth, deepest)
-			return m.weighSplit(p, s, bar)
+		if !promising(p, s) {
+			continue
+		}
+		m.extend(p, depth, deepest)
+		if f := m.weighSplit(p, s, bar); f.sides != nil {
+			return f
 		}
 	}
 	return fissure{}
@@ -94,8 +106,7 @@ func (m *Model) weighSplit(p *patch, s sides, bar float64) fissure {
 		depth = strongest(p.divide(s), division.forTwo)
 		polish(p.graph(depth), s, 0)
 	}
-	// As for a merge, a change must take the mixing halfway past the break-even.
-	if d := p.divide(s)[depth-1]; depth >= m.lasting() && d.mixing() < (d.background()+d.breakEven())/2 {
+	if depth >= m.lasting() {
 		if f := p.fissure(s, depth, bar, m.spread.groups.factor()); f.sides != nil {
 			return f
 		}
@@ -105,7 +116,7 @@ func (m *Model) weighSplit(p *patch, s sides, bar float64) fissure {
 	}
 	depth = len(p.layers)
 	polish(p.graph(depth), s, 0)
-	return p.fissure(s, depth, bar, 1)
+	return p.fissure(s, depth, bar/guessing, 1)
 }
 
 // fissure returns the split of p into the given sides, if its newest depth slots
@@ -117,7 +128,7 @@ func (p *patch) fissure(s sides, depth int, bar, spread float64) fissure {
 	burstiness := max(1, ratio(a.burstiness*a.pairs+b.burstiness*b.pairs, a.pairs+b.pairs))
 	evidence := min(d.forTwo()/burstiness-namingCost(a.nodes, a.nodes+b.nodes), d.forTwo()/spread)
 	whole := func(side shape) bool { return side.nodes >= smallest && side.pairs > side.nodes }
-	if evidence < bar || !whole(a) || !whole(b) || d.mixing() >= d.breakEven() {
+	if evidence < bar || !whole(a) || !whole(b) || d.mixing() >= d.apart() {
 		return fissure{}
 	}
 	// Members without a contact stay with the larger side, which keeps the id.

@@ -129,6 +129,15 @@ func (d division) breakEven() float64 {
 	return (low - 1) / math.Log(low)
 }
 
+// Groups whose mixing is near the break-even stay as they are. Below apart they
+// are two, and above together one; or above lastingly, if that is so in a whole
+// window, which is as far above the break-even as apart is below it.
+func (d division) apart() float64    { return (d.background() + d.breakEven()) / 2 }
+func (d division) together() float64 { return (d.breakEven() + 1) / 2 }
+func (d division) lastingly() float64 {
+	return min(d.together(), d.breakEven()*d.breakEven()/d.apart())
+}
+
 // forOne returns the evidence for one group against two with the given mixing.
 func (d division) forOne(mixing float64) float64 {
 	inside := d.union().inside
