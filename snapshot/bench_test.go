@@ -26,8 +26,9 @@ func largeDrift() *drift {
 func BenchmarkQueries(b *testing.B) {
 	const windows = 1000
 	s, d := open(b, newPath(b), testOptions()), largeDrift()
-	commit(b, s, d.next())
-	first, start, nodes := s.Size(), d.end, d.lastNode
+	oldest := d.next()
+	commit(b, s, oldest)
+	first, start := s.Size(), oldest.End
 	for range windows - 1 {
 		commit(b, s, d.next())
 	}
@@ -37,11 +38,15 @@ func BenchmarkQueries(b *testing.B) {
 
 	random := rand.New(rand.NewPCG(1, 1))
 	anyTime := func() time.Time { return start.Add(time.Duration(random.Int64N(int64(length)))) }
+	anyNode := func() string {
+		members := oldest.Groups[random.IntN(len(oldest.Groups))].Members
+		return members[random.IntN(len(members))].Node
+	}
 	for _, query := range []struct {
 		name string
 		ask  func()
 	}{
-		{"history", func() { must(s.History(nodeName(1+random.IntN(nodes)), Range{}, 1000)) }},
+		{"history", func() { must(s.History(anyNode(), Range{}, 1000)) }},
 		{"community", func() { must(s.Community(fmt.Sprint("g", 1+random.IntN(2500)), anyTime(), Range{}, 200)) }},
 		{"communities", func() { must(s.Communities(CommunityQuery{LargestFirst: true, Limit: 100})) }},
 		{"window", func() { must(s.Window(anyTime())) }},
