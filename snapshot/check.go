@@ -4,45 +4,33 @@ import (
 	"bytes"
 	"context"
 
-	"go.etcd.io/bbolt"
-
 	"github.com/halley-project/halley/internal/wire"
 )
 
 // Check reads all of the store at path and returns what it holds, or the first
 // damage that it finds. It holds each record against its checksum, each window
 // against its rosters and events, the indexes against the newest window, and
-// bbolt's pages against its list of free ones.
+// the file's pages against each other.
 func Check(ctx context.Context, path string) (Contents, error) {
 	s, err := Open(path, Options{ReadOnly: true})
 	if err != nil {
 		return Contents{}, err
 	}
-	if err := s.Close(); err != nil {
-		return Contents{}, err
-	}
-	// Only now that the file is known to be whole may the free list be read.
-	if err := s.attach(bbolt.Options{ReadOnly: true, PreLoadFreelist: true}, func() error { return s.check(ctx) }); err != nil {
-		return Contents{}, err
-	}
 	defer s.Close()
-	return s.Contents()
-}
-
-func (s *Store) check(ctx context.Context) error {
-	return s.view(func(t *txn) {
+	if err := s.inspect(true); err != nil {
+		return Contents{}, err
+	}
+	err = s.view(func(t *txn) {
 		for b := range tableCount {
 			t.checkTable(ctx, b)
 		}
 		t.checkWindows(ctx)
 		t.checkIndexes()
-		if t.err != nil {
-			return // bbolt's own check runs beyond the reach of guard
-		}
-		for err := range t.tx.Check() {
-			t.fail(damage("%v", err))
-		}
 	})
+	if err != nil {
+		return Contents{}, err
+	}
+	return s.Contents()
 }
 
 // checkTable reads each record, both in order and by its key.

@@ -3,6 +3,7 @@ package snapshot
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math/bits"
 	"os"
@@ -36,7 +37,8 @@ func (s *Store) open() error {
 	case err == nil && !info.Mode().IsRegular():
 		return fmt.Errorf("store %s: not a regular file", s.path)
 	case err == nil && info.Size() > 0:
-		if err := s.attach(bbolt.Options{ReadOnly: true}, s.inspect); err != nil || s.options.ReadOnly {
+		inspect := func() error { return s.inspect(!s.options.ReadOnly) }
+		if err := s.attach(bbolt.Options{ReadOnly: true}, inspect); err != nil || s.options.ReadOnly {
 			return err
 		}
 		if err := s.db.Close(); err != nil {
@@ -78,9 +80,6 @@ func openBolt(path string, o bbolt.Options) (db *bbolt.DB, err error) {
 		db, err = bbolt.Open(path, 0o600, &o)
 		return err
 	})
-	if errors.Is(err, ErrDamaged) { // bbolt panicked, and so closed nothing
-		abandon(file)
-	}
 	if err == nil && replaced(file) {
 		db.Close()
 		return nil, bolterrors.ErrTimeout
@@ -96,17 +95,20 @@ func replaced(file *os.File) bool {
 	return !os.SameFile(opened, named)
 }
 
-// inspect refuses a file that is cut short, foreign, too new, or written with
-// other settings.
-func (s *Store) inspect() error {
-	info, err := os.Stat(s.path)
+// inspect refuses a file that is cut short, garbled, foreign, too new, or written
+// with other settings.
+func (s *Store) inspect(thorough bool) error {
+	file, err := os.Open(s.path)
 	if err != nil {
 		return s.explain(err)
 	}
+	defer file.Close()
 	return s.view(func(t *txn) {
-		if info.Size() < t.tx.Size() {
-			t.fail(damage("the file is cut short at %d of %d bytes", info.Size(), t.tx.Size()))
-		} else if !t.blank() || s.options.ReadOnly {
+		size, err := file.Seek(0, io.SeekEnd)
+		if t.fail(err); size < t.tx.Size() {
+			t.fail(damage("the file is cut short at %d of %d bytes", size, t.tx.Size()))
+		}
+		if t.surveyPages(file, thorough); t.err == nil && (!t.blank() || s.options.ReadOnly) {
 			s.checkSettings(t)
 		}
 	})

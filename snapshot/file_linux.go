@@ -12,12 +12,6 @@ func (t *txn) unmapPages() {
 	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, t.tx.DB().Info().Data, uintptr(t.tx.Size()), syscall.MADV_DONTNEED)
 }
 
-// abandon closes a file that is still mapped. The mapping would keep it locked.
-func abandon(file *os.File) {
-	_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
-	file.Close()
-}
-
 // inherit gives file the mode and the owner of the one that it replaces, so that
 // the daemon can still open a store that root has compacted.
 func inherit(file *os.File, old os.FileInfo) error {

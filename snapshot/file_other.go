@@ -6,6 +6,4 @@ import "os"
 
 func (t *txn) unmapPages() {}
 
-func abandon(file *os.File) { file.Close() }
-
 func inherit(file *os.File, old os.FileInfo) error { return file.Chmod(old.Mode()) }

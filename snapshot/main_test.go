@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"go.etcd.io/bbolt"
 	"go.uber.org/goleak"
 
 	"github.com/halley-project/halley/internal/historytest"
@@ -46,6 +47,9 @@ func checkFile(t testing.TB, path string) {
 	if _, err := Check(context.Background(), path); err != nil {
 		t.Error(err)
 	}
+	db := must(bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true}))
+	defer db.Close()
+	check(t, db.View(func(tx *bbolt.Tx) error { return <-tx.Check() }))
 }
 
 func commit(t testing.TB, s *Store, windows ...*track.Window) {

@@ -61,7 +61,7 @@ func openHistory(cfg config.Config) (*history, error) {
 	path := cmp.Or(cfg.Store.Path, defaultStoreFile)
 	store, err := snapshot.Open(path, snapshot.Options{ReadOnly: true})
 	if errors.Is(err, snapshot.ErrLocked) {
-		return nil, fmt.Errorf("store %s: %w; if that is a daemon, ask it with --server %s", path, snapshot.ErrLocked, api.URL(cfg.HTTP))
+		return nil, fmt.Errorf("store %s: %w; if that is a daemon, ask it instead, as with --server %s", path, snapshot.ErrLocked, api.URL(cfg.HTTP))
 	} else if err != nil {
 		return nil, err
 	}

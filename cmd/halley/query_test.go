@@ -142,7 +142,7 @@ func TestQueryAndDBRefusals(t *testing.T) {
 		"query node":                                     "an argument is missing",
 		"query node zed":                                 `node "zed" is in no group or comet`,
 		"query window --db none.db":                      "none.db: file does not exist",
-		"query window --db live.db":                      "ask it with --server http://127.0.0.1:7986",
+		"query window --db live.db":                      "ask it instead, as with --server http://127.0.0.1:7986",
 		"query window --at noon":                         `--at: "noon" is not a time`,
 		"query communities --min-size few":               `--min-size: "few"`,
 		"query events --type born":                       `--type: "born" is not one of emerged`,
