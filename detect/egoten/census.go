@@ -7,6 +7,7 @@ type contacts struct {
 	count   float32 // of distinct neighbours; fewer if their weights are unequal
 	inside  float32 // how many of them its memberships account for
 	repeats float32 // the share of its edges that repeat a pair from another slot
+	usual   float32 // the highest count of late, which falls as contacts are seen
 }
 
 // A census holds what the trial of one node needs to know about all the others.

@@ -18,8 +18,8 @@ import (
 //   - als/slot/INDEX: that slot's row of D, as an array that may stop short of the rank.
 //   - als/nodes/PAGE: for each of the page's nodes its primary component, whether it
 //     has moved and if so in which slot, and the count and the components of its
-//     entries. Then one array with, for each node, the count, inside and repeats of
-//     its contacts, followed by A, B, C and the share of each of its entries.
+//     entries. Then one array with, for each node, the count, inside, repeats and usual
+//     of its contacts, followed by A, B, C and the share of each of its entries.
 const (
 	statePiece = "als/state"
 	slotPrefix = "als/slot/"
@@ -73,7 +73,7 @@ func slotPiece(index int64) string { return slotPrefix + strconv.FormatInt(index
 
 func (s *Stream) encodePage(page int) []byte {
 	lo, hi := int32(page*pageSize), int32(min((page+1)*pageSize, len(s.primary)))
-	numbers := make([]float32, 0, 3*(hi-lo)+4*(s.rows.starts[hi]-s.rows.starts[lo]))
+	numbers := make([]float32, 0, 4*(hi-lo+s.rows.starts[hi]-s.rows.starts[lo]))
 	out := wire.Writer{Data: make([]byte, 0, 5*cap(numbers))}
 	for node := lo; node < hi; node++ {
 		out.Int(int64(s.primary[node]))
@@ -82,7 +82,7 @@ func (s *Stream) encodePage(page int) []byte {
 			out.Int(s.since[node])
 		}
 		seen := s.contacts[node]
-		numbers = append(numbers, seen.count, seen.inside, seen.repeats)
+		numbers = append(numbers, seen.count, seen.inside, seen.repeats, seen.usual)
 		out.Len(len(s.rows.of(node)))
 		for _, e := range s.rows.of(node) {
 			out.Uint(uint64(e.component))
@@ -152,11 +152,11 @@ func (s *Stream) decodePage(data []byte, nodes int) error {
 	if err := in.Close(); err != nil {
 		return err
 	}
-	if len(numbers) != 3*nodes+4*(len(s.rows.entries)-entries) {
+	if len(numbers) != 4*(nodes+len(s.rows.entries)-entries) {
 		return errors.New("the values do not match the entries")
 	}
 	for node := first; int(node) < len(s.primary); node++ {
-		s.contacts, numbers = append(s.contacts, contacts{numbers[0], numbers[1], numbers[2]}), numbers[3:]
+		s.contacts, numbers = append(s.contacts, contacts{numbers[0], numbers[1], numbers[2], numbers[3]}), numbers[4:]
 		row := s.rows.of(node)
 		for i := range row {
 			row[i].value, row[i].share, numbers = [3]float32(numbers), numbers[3], numbers[4:]

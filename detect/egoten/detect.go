@@ -44,7 +44,11 @@ type Options struct {
 	// LeastConductance gives each component the threshold at which it has the
 	// least conductance. It excludes Threshold.
 	LeastConductance bool
-	Solver           Solver
+	// Solver is the way to factorise the tensor.
+	Solver Solver
+	// OnBounded, if set, is told the number of egonets that were too large to take
+	// whole, if there were any. See temporal.EgonetSlot.Bounded.
+	OnBounded func(egos int)
 }
 
 func (o Options) check() error {
@@ -69,6 +73,9 @@ func Detect(ctx context.Context, g *graph.Graph, o Options) (graph.Cover, error)
 		return nil, err
 	}
 	s := newStatic(g, seed(g, o))
+	if bounded := s.slots[0].Bounded(); bounded > 0 && o.OnBounded != nil {
+		o.OnBounded(bounded)
+	}
 	if o.Solver == ADMM {
 		if err := checkADMMSize(g.Nodes(), s.rank, s.slots); err != nil {
 			return nil, err

@@ -19,7 +19,8 @@ type worker struct {
 	coupled []float32
 	trial   trial
 	fetched int32    // keeps the loads of fetch from being compiled away
-	listed  []bool   // by node
+	near    []int32  // the nodes whose rows are about to be read
+	listed  []uint64 // a bit for each node
 	_       [64]byte // keeps two workers out of one cache line
 }
 
@@ -56,9 +57,11 @@ func (w *worker) reset() {
 //	to row n of A or B:  d ∘ ( Σ w_nj x_j∘(y_n + y_j)      + Σ w_nj x_j∘y_l + w_nl x_l∘y_j )
 //	to row n of C:       d ∘ ( Σ w_nj (x_j∘y_n + x_n∘y_j)  + Σ w_jl (x_j∘y_l + x_l∘y_j) )
 func (m *model) mttkrp(w *worker, of mode, node int32) {
+	w.near = w.near[:0]
 	for _, slot := range m.slots {
-		w.fetch(&m.rows, slot.Graph().Neighbours(node))
+		w.near = append(w.near, slot.Graph().Neighbours(node)...)
 	}
+	w.fetch(&m.rows, w.near)
 	w.begin(&m.rows, of, node)
 	for t, slot := range m.slots {
 		links := slot.Links(node)
@@ -191,9 +194,11 @@ func (m *model) slotMTTKRP(slot *temporal.EgonetSlot, egos []int32) []float64 {
 	terms := make([]float32, len(r.entries))
 	parallel.For(len(m.workers), len(egos), rowsPerChunk, func(worker, lo, hi int) {
 		w := m.workers[worker]
+		w.near = w.near[:0]
 		for _, ego := range egos[lo:hi] {
-			w.fetch(r, slot.Graph().Neighbours(ego))
+			w.near = append(w.near, slot.Graph().Neighbours(ego)...)
 		}
+		w.fetch(r, w.near)
 		for _, ego := range egos[lo:hi] {
 			row := r.of(ego)
 			if len(row) == 0 || len(slot.Graph().Neighbours(ego)) == 0 {

@@ -9,10 +9,6 @@ import (
 )
 
 const (
-	// slotsPerStep is the work of a step, as the number of average slots whose
-	// edges it may visit in each mode. Rows take turns within it, so a step costs
-	// the same however long the window is.
-	slotsPerStep = 1.5
 	// leastWork is the number of ends of edges that a step may always visit. A
 	// window with fewer is swept whole.
 	leastWork = 1 << 17
@@ -144,7 +140,7 @@ func (s *Stream) assign(primary, fresh []int32) (moved, born []int32) {
 		if old >= 0 {
 			s.since[node] = s.indexes[len(s.indexes)-1]
 		}
-		s.contacts[node].count, s.contacts[node].inside = 0, 0
+		s.contacts[node] = contacts{repeats: s.contacts[node].repeats}
 		if k < 0 {
 			return out
 		}
@@ -227,13 +223,15 @@ func (s *Stream) backfill(born []int32) {
 }
 
 // schedule returns the rows to update, which are those of the moved nodes and
-// those whose turn it is, and how many sweeps there is room for.
+// those whose turn it is, and how many sweeps there is room for. A turn takes as
+// many edges as an average slot has, so a step costs the same however long the
+// window is, and each row is solved once in the time that an edge stays in it.
 func (s *Stream) schedule(moved []int32) (due []int32, sweeps int) {
 	degrees, total := s.tensor.Degrees(), 0
 	for _, degree := range degrees {
 		total += int(degree)
 	}
-	work := max(leastWork, int(slotsPerStep*float64(total)/float64(len(s.slots))))
+	work := max(leastWork, total/len(s.slots))
 	if total <= work {
 		return allNodes(s.rows.nodes()), min(work/max(1, total), maxSweeps)
 	}

@@ -16,7 +16,7 @@ const (
 	// patience is how far, in nats, a set of memberships may fall behind the best
 	// so far and still be extended.
 	patience = 4
-	// refits is the number of EM steps that share the contacts among all candidates.
+	// refits is the most EM steps that share the contacts among all candidates.
 	refits = 3
 	// trace is the contacts that a membership is credited with when it has none.
 	trace = 1e-3
@@ -41,6 +41,7 @@ type trial struct {
 	unsorted   []tie
 	total      float64 // the weight of the neighbours
 	order      []int
+	ends       []int // in a stream: how many neighbours the newest 1, 2, ... slots have
 }
 
 type candidate struct {
@@ -108,8 +109,9 @@ func (t *trial) normalise() {
 		sum, squares = sum+float64(n.weight), squares+float64(n.weight)*float64(n.weight)
 	}
 	t.total = 0
+	scale := float32(sum / squares)
 	for i := range t.neighbours {
-		t.neighbours[i].weight *= float32(sum / squares)
+		t.neighbours[i].weight *= scale
 		t.total += float64(t.neighbours[i].weight)
 	}
 }
@@ -131,6 +133,9 @@ func (t *trial) favour(row []entry, members, others float64) {
 func (t *trial) decide(primary int) []int {
 	t.rank(primary)
 	set, size := t.order[:1], 1
+	if len(t.order) == 1 {
+		return set
+	}
 	last := t.score(set)
 	best := last + t.census.logCounts[1]
 	t.keep(set)
@@ -164,10 +169,8 @@ func (t *trial) rank(primary int) {
 	if len(t.order) == 0 {
 		t.order = append(t.order, 0) // the node has only proposals, and one must do
 	}
-	if len(t.order) > 1 {
-		for range refits {
-			t.refit(t.order, trace)
-		}
+	for range min(refits, len(t.order)) {
+		t.refit(t.order, trace)
 	}
 	t.keep(t.order)
 	const tieBreak = 0.1 // contacts per nat: where little tells two apart, a node stays where it is
