@@ -9,12 +9,18 @@ import (
 	"github.com/halley-project/halley/temporal"
 )
 
+// An anchor weighs a row's distance from its node's memberships against its error.
+// Left free on sparse data, a component drifts to the star of its busiest node,
+// which least squares likes better than any community. The anchor also fixes the
+// scale of the columns, so that rows can be updated a few at a time.
 const (
-	// anchor weighs a row's distance from its node's memberships against its
-	// error. Left free on sparse data, a component drifts to the star of its
-	// busiest node, which least squares likes better than any community. The
-	// anchor also fixes the scale, so that rows can be updated a few at a time.
-	anchor = 0.5
+	// staticAnchor is enough for the few sweeps of one graph.
+	staticAnchor = 0.5
+	// streamAnchor holds against sweeps without end, on slots with few triangles.
+	streamAnchor = 2
+)
+
+const (
 	// leastEntry is the size, relative to a row's largest, below which an entry
 	// is taken for stray edges and pruned.
 	leastEntry = 0.05
@@ -33,6 +39,7 @@ const (
 type model struct {
 	slots    []*temporal.EgonetSlot
 	rank     int
+	anchor   float32
 	rows     rows        // A, B and C
 	d        [][]float32 // by slot and component
 	contacts []contacts  // by node
@@ -74,7 +81,7 @@ func (m *model) update(of mode, nodes []int32) {
 		defer w.reset()
 		m.mttkrp(w, of, node)
 		w.chooseUnknowns(m.rows.of(node), of, n)
-		w.solve(of, n)
+		w.solve(of, n, m.anchor)
 		for _, u := range w.unknown {
 			if !u.isZero() {
 				out = append(out, u.entry)
@@ -135,7 +142,7 @@ func (w *worker) chooseUnknowns(old []entry, of mode, n *normal) {
 //	xᵀNx − 2 mᵀx + anchor Σ N_kk (x_k − share_k)²
 //
 // where N is the normal matrix and m the row of the MTTKRP.
-func (w *worker) solve(of mode, n *normal) {
+func (w *worker) solve(of mode, n *normal, anchor float32) {
 	us := w.unknown
 	w.coupled = extend(w.coupled[:0], len(us)*len(us))
 	for i := range us {

@@ -36,7 +36,7 @@ type static struct {
 // newStatic returns the model in which each node is a member of its seed's
 // component, or of none for -1.
 func newStatic(g *graph.Graph, seeds []int32) *static {
-	s := &static{model: new(model), graph: g, places: allNodes(g.Nodes()), strengths: make([]float64, g.Nodes())}
+	s := &static{model: &model{anchor: staticAnchor}, graph: g, places: allNodes(g.Nodes()), strengths: make([]float64, g.Nodes())}
 	rank := rankOf(seeds)
 	if g.Nodes() > cachedNodes || g.Weights(0) != nil {
 		s.graph, s.places = arrange(g, seeds, rank)

@@ -61,7 +61,7 @@ const never = math.MinInt64
 
 // NewStream returns a Stream that follows t and has no components yet.
 func NewStream(t *temporal.Egonet, solver Solver) *Stream {
-	return &Stream{tensor: t, solver: solver}
+	return &Stream{model: model{anchor: streamAnchor}, tensor: t, solver: solver}
 }
 
 // Step takes in the tensor's last slide, and sweeps from the last step's factors.
