@@ -51,7 +51,7 @@ function place(text, left, right, width) {
   const needs = noteGap + letterWidth * text.length;
   if (right + needs <= width) return { text, x: right + noteGap, anchor: "start", rise: 0 };
   if (left - needs >= gutter) return { text, x: left - noteGap, anchor: "end", rise: 0 };
-  return { text: shorten(text, Math.floor((width - gutter) / letterWidth)), x: Math.max(gutter, Math.min(left, width - needs)), anchor: "start", rise: 11 };
+  return { text: shorten(text, Math.floor((width - gutter) / letterWidth)), x: Math.max(gutter, Math.min(left + noteGap, width - needs)), anchor: "start", rise: 11 };
 }
 
 /** @param {import("../types.js").Track} comet */

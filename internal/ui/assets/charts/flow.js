@@ -44,9 +44,10 @@ export function flowDiagram({ points, tracks, flows }, events, period, { width, 
     for (const [start, end] of livesOf(sizes)) {
       const sections = band(lane, start, end, borders, thickness);
       const born = flows.some((flow) => flow.type === "split" && flow.to === id && flow.point === start);
-      const absorbed = flows.some((flow) => flow.type === "merged" && flow.from === id && flow.point === end);
+      // A point of several windows can hold both a group's last window and its merge.
+      const merge = flows.find((flow) => flow.type === "merged" && flow.from === id && [end - 1, end].includes(flow.point));
       const left = Math.min(borders[start] + (born ? reach : 0), borders[end]);
-      const right = Math.max(borders[end] - (absorbed ? reach : 0), left);
+      const right = Math.max(merge ? borders[merge.point] - reach : borders[end], left);
       link.append("path").attr("class", "band")
         .attr("d", outline(sections.map(([x, y, size]) => [Math.min(Math.max(x, left), right), y, size])));
     }

@@ -21,7 +21,7 @@ export function series(steps, period, { width, height, label, write, bars, axis 
   if (bars) {
     layer.selectAll().data(steps).join("rect").attr("class", "column")
       .attr("x", (step) => frame.x(step.start))
-      .attr("width", (step) => Math.max(1, frame.x(step.end) - frame.x(step.start) - 1.5))
+      .attr("width", (step) => Math.max(1, 0.9 * (frame.x(step.end) - frame.x(step.start))))
       .attr("y", (step) => y(step.value)).attr("height", (step) => height - y(step.value));
   } else {
     /** @type {[time: number, value: number][]} */

@@ -18,7 +18,7 @@ function item(event) {
   return h("li", {},
     glyph(event.type),
     h("div", {},
-      h("time", { datetime: event.time, title: `${fullTime(event.time)} UTC` }, shortTime(event.time)),
+      h("time", { datetime: event.time }, fullTime(event.time)),
       h("p", { class: "sentence" }, sentence(event)),
       summary && h("p", { class: "evidence" }, `${capital(summary)}, since ${shortTime(since)}.`),
       named.length > 0 && h("p", { class: "evidence" }, event.size === 1 ? "Node " : "Nodes ", enumerate(named.map(nodeLink), event.size))));

@@ -1,7 +1,7 @@
 // The list of all communities at one time, the largest first.
 
 import { h } from "../dom.js";
-import { fullTime, number, percent, shortTime } from "../format.js";
+import { fullTime, number, percent } from "../format.js";
 import { choices, heading, nothing, pager, table } from "../parts/layout.js";
 import { communityLink, labelList, nodeLink } from "../parts/links.js";
 import { shapes } from "../parts/words.js";
@@ -29,4 +29,4 @@ export async function communitiesView({ route: { query }, period, api }) {
 
 /** @param {Summary} community */
 const row = ({ id, shape, size, presence, hub, labels, from }) =>
-  [communityLink(id), shape ? `comet, ${shapes[shape].short}` : "group", number(size), !shape && percent(presence ?? 0), hub && nodeLink(hub), labelList(labels), shortTime(from)];
+  [communityLink(id), shape ? `comet, ${shapes[shape].short}` : "group", number(size), !shape && percent(presence ?? 0), hub && nodeLink(hub), labelList(labels), fullTime(from)];

@@ -2,7 +2,7 @@
 
 import { career } from "../charts/career.js";
 import { figure, h } from "../dom.js";
-import { count, fullTime, shorten, shortTime } from "../format.js";
+import { count, fullTime, shorten } from "../format.js";
 import { feed } from "../parts/feed.js";
 import { bar, card, columns, footnote, heading, nothing, table } from "../parts/layout.js";
 import { communityLink, enumerate } from "../parts/links.js";
@@ -71,4 +71,4 @@ function whereabouts(stays, at, truncated) {
 
 /** @param {Stay} stay */
 const row = ({ id, role, from, to, ongoing, weight }) =>
-  [communityLink(id, ongoing ? undefined : to), role, shortTime(from), ongoing ? "still there" : shortTime(to), weight !== undefined && bar(weight)];
+  [communityLink(id, ongoing ? undefined : to), role, fullTime(from), ongoing ? "still there" : fullTime(to), weight !== undefined && bar(weight)];

@@ -34,7 +34,7 @@ export async function overview({ route, period, status, api }) {
     title: "Overview",
     content: [
       heading(`${count(moment.groups, "group")} and ${count(moment.comets, "comet")}`, [
-        "A ", h("strong", {}, "group"), " is a set of nodes that talk among themselves. A ", h("strong", {}, "comet"),
+        "A ", h("strong", {}, "group"), " is a set of nodes, such as phones or hosts, that talk among themselves. A ", h("strong", {}, "comet"),
         " is a dense pattern, such as one number calling many. ",
         `Halley looks for both after each slot of ${duration(slot)}, in a window of ${duration(window)} of records.`,
       ], health),
