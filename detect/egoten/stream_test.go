@@ -220,7 +220,7 @@ func TestStreamInventsNoOverlap(t *testing.T) {
 }
 
 func TestStreamFollowsAFurtherMembership(t *testing.T) {
-	town, r := newTown(8, 40), newRig(24)
+	town, r := newTown(20, 40), newRig(24)
 	expect := func(when string, want ...int32) {
 		t.Helper()
 		if got := r.components(0); !slices.Equal(got, want) {
