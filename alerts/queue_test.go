@@ -21,8 +21,13 @@ var errDown = errors.New("connection refused")
 
 // A puppet is a notifier whose answers the test decides.
 type puppet struct {
-	mu        sync.Mutex
-	answer    func(community string) error
+	answer func(community string) error
+	mu     sync.Mutex
+	record
+}
+
+// A record is what a puppet has been through.
+type record struct {
 	taken     []string
 	attempts  []time.Time
 	refreshed [][]*Alert
@@ -50,7 +55,8 @@ func (p *puppet) close() {}
 // A stage is a Dispatcher on a simulated clock, with a puppet as the receiver "webhook".
 type stage struct {
 	*testing.T
-	*puppet
+	record     // as of the last pass
+	puppet     *puppet
 	cfg        *config.Config
 	store      *snapshot.Store
 	dispatcher *Dispatcher
@@ -74,6 +80,9 @@ func (s *stage) raise(groups ...string) { raise(s, s.store, s.cfg, groups...) }
 func (s *stage) pass(d time.Duration) {
 	<-time.After(d)
 	synctest.Wait()
+	s.puppet.mu.Lock()
+	defer s.puppet.mu.Unlock()
+	s.record = s.puppet.record
 }
 
 func (s *stage) expect(taken string, left int) {
@@ -186,6 +195,9 @@ func TestADamagedMessageBlocksNothing(t *testing.T) {
 }
 
 func TestTheOutboxOfARemovedReceiverIsBounded(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fills the outbox")
+	}
 	onStage(t, rejecting(nil), func(s *stage) {
 		check(s, s.dispatcher.Reload(settings(s, "").Alerts))
 		s.pass(0)

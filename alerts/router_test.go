@@ -185,6 +185,9 @@ func TestOldEventsStartNoCooldownAndHeldOnesDoNotAge(t *testing.T) {
 }
 
 func TestHugeEventsMakeBoundedAlerts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("has a million nodes")
+	}
 	w := windowAt(1, "emerged - c1")
 	for i := range 1_000_000 {
 		w.Events[0].Nodes = append(w.Events[0].Nodes, fmt.Sprint("<", i))
