@@ -66,6 +66,13 @@ func newLayer(s *window.Slot) *Layer {
 	return l
 }
 
+// Degrees sets out and in, by node, to the number of cells from it and to it.
+// They must have room for every node of the window.
+func (l *Layer) Degrees(out, in []int32) {
+	l.sources.lengths(out)
+	l.destinations.lengths(in)
+}
+
 // From returns the cells whose source is node, by destination and label. The
 // caller must not change the slice.
 func (l *Layer) From(node int32) []window.Cell {

@@ -45,3 +45,15 @@ func (r *runs) of(node int32) (lo, hi int32) {
 	rank := word.before + int32(bits.OnesCount64(word.present&(1<<place-1)))
 	return r.starts[rank], r.starts[rank+int32(word.present>>place&1)]
 }
+
+// lengths sets count, by node, to the length of its run.
+func (r *runs) lengths(count []int32) {
+	clear(count)
+	rank := 0
+	for i, word := range r.words {
+		for rest := word.present; rest != 0; rest &= rest - 1 {
+			count[64*i+bits.TrailingZeros64(rest)] = r.starts[rank+1] - r.starts[rank]
+			rank++
+		}
+	}
+}

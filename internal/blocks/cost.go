@@ -73,6 +73,13 @@ func (c *Code) Saved(t Tally) float64 {
 // universal returns the length of Rissanen's code for n ≥ 1:
 // log₂ 2.865 + log₂ n + log₂ log₂ n + …, while the terms are positive.
 func universal(n int) float64 {
+	if n < len(shortCodes) {
+		return shortCodes[n]
+	}
+	return iteratedLogs(n)
+}
+
+func iteratedLogs(n int) float64 {
 	bits := 1.5186
 	for term := float64(n); term > 1; {
 		term = math.Log2(term)
@@ -80,6 +87,14 @@ func universal(n int) float64 {
 	}
 	return bits
 }
+
+// shortCodes is universal for the sizes that most blocks have. It never changes.
+var shortCodes = func() (bits [512]float64) {
+	for n := range bits {
+		bits[n] = iteratedLogs(n)
+	}
+	return bits
+}()
 
 // Surprise returns, in bits, how much better a count is explained by a Poisson
 // law of its own size than by one of the expected size, which must be positive.

@@ -40,7 +40,7 @@ func (t *Tracker) floats() []*float64 {
 }
 
 func (c *comet) floats() []*float64 {
-	return []*float64{&c.level, &c.volume, &c.intake, &c.outflow, &c.density, &c.saved, &c.pause.weight, &c.longestPause}
+	return []*float64{&c.level, &c.volume, &c.quietest, &c.intake, &c.outflow, &c.density, &c.saved, &c.pause.weight, &c.longestPause}
 }
 
 // Save adds to cp what has changed since the last Save or Restore.
@@ -207,7 +207,7 @@ func (c *comet) decodeLife(data []byte) error {
 	for i := range c.slots {
 		c.slots[i] = activeSlot{in.Int(), readCount(in)}
 	}
-	if c.volume == 0 {
+	if c.volume == 0 || c.quietest == 0 {
 		in.Fail(errDamaged)
 	}
 	return in.Close()

@@ -64,6 +64,8 @@ type comet struct {
 	// level and volume are running means over its active slots: of its own
 	// cells, and of the slot's volume.
 	level, volume float64
+	// quietest is the least volume of a slot in which it was active.
+	quietest float64
 	// intake and outflow are slowly fading records: the most cells that
 	// newcomers brought in a slot, and the most regulars that left in one.
 	intake, outflow float64
@@ -72,6 +74,7 @@ type comet struct {
 	pause        pause
 	longestPause float64
 
+	sets     [2][]uint64  // a bit for each member of a large side, while the comet is in the index
 	labelIDs []int32      // the numbers of its labels that are in the window, ascending
 	names    *[3][]string // its sides and labels in byte order, or nil after a change
 	// unsaved and rosterUnsaved say what differs from the last checkpoint.
@@ -82,7 +85,7 @@ type comet struct {
 type pause struct {
 	since  int64
 	slots  int
-	weight float64 // the slots again, with quiet ones counting for less
+	weight float64 // the slots again, but less for those quieter than it has ever been active in
 	cells  int     // what it had in them all the same
 }
 
@@ -93,7 +96,11 @@ func (c *comet) size() int    { return len(c.sides[source]) + len(c.sides[destin
 // contacts returns the members of a star other than its hub.
 func (c *comet) contacts() []member { return c.sides[c.hubSide.other()] }
 
-func (c *comet) find(s side, node int32) (int, bool) {
+// has reports whether a node is a member of side s.
+func (c *comet) has(s side, node int32) bool {
+	if set := c.sets[s]; set != nil {
+		return int(node>>6) < len(set) && set[node>>6]>>(node&63)&1 == 1
+	}
 	list := c.sides[s]
 	lo, hi := 0, len(list)
 	for lo < hi { // by hand, as this runs for every cell of a hub
@@ -103,18 +110,23 @@ func (c *comet) find(s side, node int32) (int, bool) {
 			hi = mid
 		}
 	}
-	return lo, lo < len(list) && list[lo].node == node
-}
-
-func (c *comet) has(s side, node int32) bool {
-	_, ok := c.find(s, node)
-	return ok
+	return lo < len(list) && list[lo].node == node
 }
 
 func (c *comet) hasLabel(id int32) bool { return contains(c.labelIDs, id) }
 
 func (c *comet) contains(cell window.Cell) bool {
 	return c.hasLabel(cell.Label) && c.has(source, cell.Src) && c.has(destination, cell.Dst)
+}
+
+// holds counts the cells that lie in the comet.
+func (c *comet) holds(cells []window.Cell) (n int) {
+	for _, cell := range cells {
+		if c.contains(cell) {
+			n++
+		}
+	}
+	return n
 }
 
 // shares counts the nodes that are members of side s.

@@ -11,8 +11,6 @@ import (
 const (
 	// recuts is how often a patch is cut again around a block that has changed.
 	recuts = 3
-	// hopeless is the density, over that by chance, below which a block is given up early.
-	hopeless = 2
 	// leastCore is the fewest nodes in a core.
 	leastCore = 6
 	// leastDensity is the least share of its pairs that a new core has in a
@@ -38,8 +36,10 @@ const (
 // be tried again. A seed that is news by itself vouches for the core that it is
 // a row of. It reports whether the seed's cells have gone to a core.
 func (t *Tracker) searchCore(from seed, vouches bool, tried map[seed]bool) bool {
-	before := t.degree[from.side][from.node]
-	if before < 2 || t.budget < 0 {
+	// A seed that vouches may overdraw the budget, as each row of a core that
+	// is not found would be announced by itself.
+	before, budget := t.degree[from.side][from.node], t.budget
+	if before < 2 || budget < 0 && (!vouches || budget < -t.effort()) {
 		return false
 	}
 	tried[from] = true
@@ -54,6 +54,7 @@ func (t *Tracker) searchCore(from seed, vouches bool, tried map[seed]bool) bool 
 	}
 	if core := t.weighCore(e, vouches && contains(e[from.side], from.node)); core != nil {
 		t.admit(core)
+		t.budget = budget // only fruitless work counts
 	}
 	return 2*t.degree[from.side][from.node] < before
 }
@@ -75,7 +76,7 @@ func (t *Tracker) fitCore(from seed) extent {
 	p.Find(int(from.side), p.node(from.node), t.rng)
 	e = p.core()
 	for range recuts {
-		if tally := p.Tally(); !isCore(e) || float64(tally.Ones) < hopeless*t.chanceOfPair(e)*tally.Volume()/float64(len(e[blocks.Label])) {
+		if !isCore(e) || t.isHopeless(e, p.Tally()) {
 			return extent{}
 		}
 		previous := e
@@ -86,6 +87,13 @@ func (t *Tracker) fitCore(from seed) extent {
 		}
 	}
 	return e
+}
+
+// isHopeless reports whether a block is so far from beating chance that it is
+// not worth growing: it has not half the bits needed, or not twice the density.
+func (t *Tracker) isHopeless(e extent, tally blocks.Tally) bool {
+	seen, expected := float64(tally.Ones), t.chanceOfPair(e)*tally.Volume()/float64(len(e[blocks.Label]))
+	return seen < 2*expected || 2*blocks.Surprise(seen, expected) < t.naming(e)
 }
 
 // hasSquare reports whether another node on the seed's side has at least two

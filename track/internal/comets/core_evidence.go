@@ -53,15 +53,20 @@ func (t *Tracker) countTies(e extent, slots [][]window.Cell) ties {
 // the network, or it gets no bits; and among those that grow from neighbour to
 // neighbour, in a network as tightly knit as this one.
 func (t *Tracker) coreBits(e extent, n ties, chance float64) float64 {
-	nodes := t.window.Nodes.Len()
 	all := n.all()
-	if all.hits < surge*chance*all.trials || all.excess(chance) < blocks.Choice(nodes, len(e[source]))+blocks.Choice(nodes, len(e[destination])) {
+	if all.hits < surge*chance*all.trials || all.excess(chance) < t.naming(e) {
 		return 0
 	}
 	chance = max(chance, t.crowd.closing.chance())
 	size := float64(len(e[source]) + len(e[destination]))
 	beyondTree := rate{n.first.hits - (size - 1), n.first.trials - (size - 1)}
 	return beyondTree.excess(chance) + n.again.excess(max(chance, t.crowd.repeating.chance())) - nodeBits*size
+}
+
+// naming returns the bits needed to pick the nodes of e out of the network.
+func (t *Tracker) naming(e extent) float64 {
+	nodes := t.window.Nodes.Len()
+	return blocks.Choice(nodes, len(e[source])) + blocks.Choice(nodes, len(e[destination]))
 }
 
 // excess returns by how many bits r is likelier under its own rate than under a

@@ -12,6 +12,8 @@ const (
 	// calmVotes is how many imagined nodes vote that nothing has changed, so
 	// that a hub alone in a slot is not the measure of itself.
 	calmVotes = 8
+	// wild is the scale beyond which the whole network is in a surge.
+	wild = 2
 	// crowdFading is what is left of the network's past after a slot.
 	crowdFading = 0.9
 	// priorChance and priorTrials are the guess at a rate of ties before any are sampled.
@@ -39,10 +41,10 @@ type slotSummary struct {
 // damped returns a degree as it is learnt. A surge of the whole network counts
 // as a doubling at most, so one wild slot does not blind the next hundred.
 func (s slotSummary) damped(degree int) float32 {
-	if s.scale <= 2 {
+	if s.scale <= wild {
 		return float32(degree)
 	}
-	return float32(float64(degree) * 2 / s.scale)
+	return float32(float64(degree) * wild / s.scale)
 }
 
 // A rate is a fading count of successes.
@@ -64,13 +66,7 @@ func (r *rate) chance() float64 { return (r.hits + priorChance*priorTrials) / (r
 // survey sums up the newest slot, comets included.
 func (t *Tracker) survey() {
 	newest := t.layers[0]
-	for _, degrees := range t.degree {
-		clear(degrees)
-	}
-	for _, cell := range newest.Cells {
-		t.degree[source][cell.Src]++
-		t.degree[destination][cell.Dst]++
-	}
+	newest.Degrees(t.degree[source], t.degree[destination])
 	volume, stride := len(newest.Cells), 1+min(len(newest.Cells), len(t.degree[source]))/sampled
 	degrees, ratios := []float64{1}, slices.Repeat([]float64{1}, calmVotes)
 	for s, all := range t.degree {
@@ -92,6 +88,9 @@ func (t *Tracker) survey() {
 	slices.Sort(degrees)
 	slices.Sort(ratios)
 	summary := slotSummary{volume: float64(max(volume, 0) + 1), scale: max(ratios[len(ratios)/2], 1)}
+	if summary.scale > wild { // errors in the habits are scaled up too, so allow for them
+		summary.scale = ratios[len(ratios)*9/10]
+	}
 
 	c := &t.crowd
 	c.recent = slices.Insert(c.recent[:min(len(c.recent), depth-1)], 0, summary)

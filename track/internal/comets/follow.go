@@ -37,7 +37,7 @@ func (t *Tracker) follow(c *comet) {
 		ordinary = t.crowd.closing.chance() * float64(len(c.sides[source])*len(c.sides[destination]))
 	}
 	c.history <<= 1
-	if !t.isActive(c, len(cells), ordinary) {
+	if !t.isActive(c, cells, ordinary) {
 		c.pause.cells += len(cells)
 		return
 	}
@@ -50,33 +50,33 @@ func (t *Tracker) follow(c *comet) {
 // tide returns the newest slot's volume over that of the comet's active slots.
 func (t *Tracker) tide(c *comet) float64 { return t.crowd.recent[0].volume / c.volume }
 
-func (t *Tracker) isActive(c *comet, cells int, ordinary float64) bool {
-	n, tide := float64(cells), t.tide(c)
-	if cells < leastCells || t.crowd.recent[0].scale > 2 && n < 2*ordinary*t.crowd.recent[0].scale {
+// isActive reports whether cells continue a comet whose nodes would have an
+// ordinary number of them anyway. They must stand out from that, or else be
+// half its level and not mostly with strangers.
+func (t *Tracker) isActive(c *comet, cells []window.Cell, ordinary float64) bool {
+	n, tide, scale := float64(len(cells)), t.tide(c), t.crowd.recent[0].scale
+	if len(cells) < leastCells || scale > wild && n < wild*ordinary*scale {
 		return false
 	}
-	return n >= c.level/2 || n >= trickle*c.level*min(tide, 1) && blocks.Surprise(n, ordinary*tide) >= activeBits
+	return n >= trickle*c.level*min(tide, 1) && blocks.Surprise(n, ordinary*tide) >= activeBits ||
+		n >= c.level/2 && 2*c.holds(cells) >= len(cells)
 }
 
 // starCells returns the cells of the newest slot that continue a star.
 func (t *Tracker) starCells(c *comet) []window.Cell {
 	var own, others []window.Cell
-	known := 0
 	for _, cell := range t.index.freeLine(t.layers[0], c.hubSide, c.hub(), c) {
-		if !c.hasLabel(cell.Label) {
+		if c.hasLabel(cell.Label) {
+			own = append(own, cell)
+		} else {
 			others = append(others, cell)
-			continue
-		}
-		own = append(own, cell)
-		if c.contains(cell) {
-			known++
 		}
 	}
 	switch {
 	case c.announced && t.standsOut(len(others), t.expected(c.hubSide, c.hub())):
 		// A scan that moves on to other ports is the same scan.
 		return append(own, withLabels(others, mainLabels(others))...)
-	case !c.announced && t.standsOut(len(own)-known, c.level*max(t.tide(c), 1)):
+	case !c.announced && t.standsOut(len(own)-c.holds(own), c.level*max(t.tide(c), 1)):
 		// A crowd of strangers at an everyday server is news: leave it to the search.
 		return slices.DeleteFunc(own, func(cell window.Cell) bool { return !c.contains(cell) })
 	}
@@ -93,6 +93,9 @@ func (t *Tracker) record(c *comet, k, cells int) {
 	weight := 1 / float64(min(c.actives, levelMemory))
 	c.level += weight * (float64(cells) - c.level)
 	c.volume += weight * (t.crowd.recent[k].volume - c.volume)
+	if c.actives == 1 || t.crowd.recent[k].volume < c.quietest {
+		c.quietest = t.crowd.recent[k].volume
+	}
 	c.last, c.history = t.layers[k].Index, c.history|1<<k
 	c.slots = append(c.slots, activeSlot{c.last, cells})
 	c.longestPause, c.pause = max(c.longestPause, c.pause.weight), pause{}
@@ -109,32 +112,40 @@ func (t *Tracker) age(c *comet) {
 		c.pause.since = t.now()
 	}
 	c.pause.slots++
-	c.pause.weight += min(t.tide(c), 1)
+	c.pause.weight += min(t.crowd.recent[0].volume/c.quietest, 1)
 
-	length, steady := float64(t.window.Length()), c.rhythm(t.window.Length()) == Steady
-	unfailing := steady && c.longestPause == 0 && c.actives >= max(t.window.Length(), depth)
-	switch {
-	case c.longestPause == 0 && !steady: // a burst is over when it has left the window
-		if len(c.slots) > 0 || c.pause.slots < min(t.window.Length(), leastPatience) {
-			return
-		}
-	case unfailing:
-		if c.pause.weight < max(length/4, leastPatience) {
-			return
-		}
-	case c.pause.weight < min(max(length/2, 2*c.longestPause+1), mostPatience*length) || len(c.slots) > 0:
+	if !t.isOver(c) {
 		return
 	}
-	expected := c.level * c.pause.weight
-	c.dormant = true
 	// The end of an adopted comet is news only if it could be relied on.
-	c.ended = c.announced || unfailing && -blocks.Surprise(float64(c.pause.cells), expected) >= t.bar(&t.stars)
+	expected := c.level * c.pause.weight
+	reliable := t.isUnfailing(c) || c.isRegular() && c.actives >= 2*max(t.window.Length(), depth)
+	c.dormant, c.ended = true, c.announced || reliable && -blocks.Surprise(float64(c.pause.cells), expected) >= t.bar(&t.stars)
 	if c.ended {
 		t.tell(Vanished, c, nil, Evidence{
 			Since: c.pause.since, Seen: c.pause.cells, Expected: expected,
 			Summary: fmt.Sprintf("%s in %s, where it had %.0f in each active slot", count(c.pause.cells, "contact"), count(c.pause.slots, "slot"), c.level),
 		})
 	}
+}
+
+// isUnfailing reports whether a comet has been active for a window without a pause.
+func (t *Tracker) isUnfailing(c *comet) bool {
+	return c.longestPause == 0 && c.actives >= max(t.window.Length(), depth)
+}
+
+// isOver reports whether a comet's pause is long enough to be its end.
+func (t *Tracker) isOver(c *comet) bool {
+	length := float64(t.window.Length())
+	switch {
+	case t.isUnfailing(c):
+		return c.pause.weight >= max(length/4, leastPatience)
+	case len(c.slots) > 0:
+		return false
+	case c.longestPause == 0 && c.rhythm(t.window.Length()) == Burst:
+		return c.pause.slots >= min(t.window.Length(), leastPatience)
+	}
+	return c.pause.weight >= min(max(length/2, 2*c.longestPause+1), mostPatience*length)
 }
 
 func count(n int, noun string) string {

@@ -167,8 +167,7 @@ func (t *Tracker) weighHeir(c *comet, heir int32, quiet int, expected, silence f
 	for own != nil && since < len(t.layers) && t.layers[since].Index >= own.born {
 		since++
 	}
-	if float64(t.acquaintances(heir, reached, since)) > heritageShare*float64(len(reached)) ||
-		t.habitBefore(c.hubSide.other(), heir, since).degree(0) > max(hush*c.level, t.crowd.busy/2, leastUsual) {
+	if !t.isNewcomer(c, heir, reached, since) {
 		return Evidence{}, false
 	}
 	seen, cells := 0, 0
@@ -188,19 +187,26 @@ func (t *Tracker) weighHeir(c *comet, heir int32, quiet int, expected, silence f
 	}, true
 }
 
-// acquaintances counts the nodes that had a contact with node, in either
-// direction, before the newest few slots.
-func (t *Tracker) acquaintances(node int32, nodes []int32, newest int) (n int) {
+// isNewcomer reports whether an heir was, before the newest few slots, a
+// stranger to the nodes that it has reached, and far less busy than the star.
+// Colleagues who take turns to write to one list are neither. One that was
+// there at all can inherit only from a hub that never failed.
+func (t *Tracker) isNewcomer(c *comet, heir int32, reached []int32, since int) bool {
+	past := t.layers[min(since, len(t.layers)):min(since+lookBack, len(t.layers))]
 	t.marks.clear()
-	for _, l := range t.layers[min(newest, len(t.layers)):min(newest+lookBack, len(t.layers))] {
-		for _, known := range l.Graph.Neighbours(node) {
-			*t.marks.at(known) = 1
+	contacts, known := 0, 0
+	for _, l := range past {
+		for _, node := range l.Graph.Neighbours(heir) {
+			*t.marks.at(node) = 1
+			contacts++
 		}
 	}
-	for _, other := range nodes {
-		n += int(*t.marks.at(other))
+	for _, node := range reached {
+		known += int(*t.marks.at(node))
 	}
-	return n
+	all, active := c.span()
+	return contacts == 0 || float64(known) <= heritageShare*float64(len(reached)) &&
+		float64(contacts) <= heritageShare*c.level*float64(len(past)) && active >= settling && float64(active) >= steadyShare*float64(all)
 }
 
 // handOver makes heir the hub of a star, and of its twin in the other direction.

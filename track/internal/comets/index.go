@@ -2,6 +2,7 @@ package comets
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/halley-project/halley/temporal"
@@ -29,6 +30,9 @@ func (c *comet) anchorSide() side {
 
 func (x *index) enter(c *comet) {
 	x.hold(c, 1)
+	for s, members := range c.sides {
+		c.sets[s] = bitSet(members)
+	}
 	s := c.anchorSide()
 	for _, m := range c.sides[s] {
 		list := append(x.anchors[s][m.node], c)
@@ -40,6 +44,7 @@ func (x *index) enter(c *comet) {
 
 func (x *index) leave(c *comet) {
 	x.hold(c, -1)
+	c.sets = [2][]uint64{}
 	s := c.anchorSide()
 	for _, m := range c.sides[s] {
 		x.anchors[s][m.node] = slices.DeleteFunc(x.anchors[s][m.node], func(other *comet) bool { return other == c })
@@ -48,6 +53,19 @@ func (x *index) leave(c *comet) {
 			x.anchored[m.node] &^= 1 << s
 		}
 	}
+}
+
+// bitSet returns a bit for each member, or nil if that takes more room than the members do.
+func bitSet(members []member) []uint64 {
+	words := int(members[len(members)-1].node>>6) + 1
+	if words > len(members) {
+		return nil
+	}
+	set := make([]uint64, words)
+	for _, m := range members {
+		set[m.node>>6] |= 1 << (m.node & 63)
+	}
+	return set
 }
 
 func (x *index) hold(c *comet, change int32) {
@@ -85,7 +103,7 @@ func (x *index) taken(s side, cell window.Cell) bool {
 
 // line returns all the cells of a layer that have node on side s, ordered by
 // their other end.
-func line(l *temporal.Layer, s side, node int32) func(yield func(window.Cell) bool) {
+func line(l *temporal.Layer, s side, node int32) iter.Seq[window.Cell] {
 	return func(yield func(window.Cell) bool) {
 		if s == source {
 			for _, cell := range l.From(node) {

@@ -12,8 +12,8 @@ const (
 	// patchCells is the size at which a patch takes in no older slot.
 	patchCells = 1 << 17
 	// A line is left out of a patch if it is longer than crowded times the
-	// block's other side, plus crowdedBase: it is a hub's, and says little.
-	crowded, crowdedBase = 8, 64
+	// block's nodes, plus crowdedBase: it is some hub's, and says little.
+	crowded, crowdedBase = 2, 64
 	// missingShare is the cost of a missing cell over that of an unexplained
 	// one. A row then belongs to a core from a sixth full on, in a network of any size.
 	missingShare = 0.2
@@ -78,7 +78,7 @@ func (t *Tracker) cutLayer(p *patch, cells []blocks.Cell, l *temporal.Layer, e e
 	}
 	for _, node := range e[small.other()] {
 		n := lineLength(l, small.other(), node)
-		if n > crowded*len(e[small])+crowdedBase {
+		if n > crowded*(len(e[source])+len(e[destination]))+crowdedBase {
 			continue
 		}
 		t.budget -= 1 + n
@@ -183,7 +183,7 @@ func (t *Tracker) coreCells(c *comet, l *temporal.Layer) []window.Cell {
 // which it has the given cells. It returns the cells of the core that results.
 // Members that Com2 drops then count as absent, and leave by the usual rule.
 func (t *Tracker) refit(c *comet, cells []window.Cell) []window.Cell {
-	if t.budget < 0 {
+	if t.budget < 0 || len(cells) > patchCells && c.actives%depth != 0 { // a huge core is refitted now and then
 		return cells
 	}
 	e := c.extent()

@@ -27,7 +27,8 @@ func (t *Tracker) search() {
 		}
 	}
 	for _, from := range hubs {
-		if t.degree[from.side][from.node] >= leastCells { // or a comet has just taken its cells
+		// A comet may just have taken nearly all its cells.
+		if left := int(t.degree[from.side][from.node]); left >= leastStar || left >= leastCells && left*leastStar > lineLength(t.layers[0], from.side, from.node) {
 			t.searchStar(from.seed, tried)
 		}
 	}
@@ -82,10 +83,8 @@ func (t *Tracker) admit(found *candidate) {
 		t.tell(Returned, old, nil, *found.news)
 	case ended:
 		t.tell(Returned, old, nil, t.backAgain(old))
-	default:
-		old.announced = false
 	}
-	old.announced = old.announced || news
+	old.announced = news || ended
 }
 
 // newComet returns the comet of a candidate, without an id.

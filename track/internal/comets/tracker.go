@@ -22,8 +22,8 @@ const (
 	// depth is how many of the newest slots a search reads, whatever the
 	// window's length. Evidence that needs longer is too weak to page on.
 	depth = 8
-	// A slot's searches for cores may read effort times its cells, and leastEffort more.
-	effort, leastEffort = 8, 200_000
+	// A slot's searches for cores may read cellEffort times its cells, and leastEffort more.
+	cellEffort, leastEffort = 8, 200_000
 	// mostDormant and mostDormantMembers bound what is remembered of vanished
 	// comets, within Options.Memory. The longest gone are forgotten first.
 	mostDormant, mostDormantMembers = 4096, 1 << 21
@@ -79,7 +79,7 @@ func (t *Tracker) Step() ([]View, []Change) {
 		t.follow(c)
 	}
 	t.findHeirs()
-	t.countDegrees()
+	t.deflate()
 	// After an outage one slot is all there is, and nothing can be told from
 	// what has always been. The next slot's search reads this one too.
 	if len(t.layers) > 1 || t.window.Length() == 1 || t.now() == t.first {
@@ -113,7 +113,7 @@ func (t *Tracker) begin() {
 		t.degree[s] = grown(t.degree[s], nodes)
 	}
 	t.changes = nil
-	t.budget = effort*len(t.layers[0].Cells) + leastEffort
+	t.budget = t.effort()
 	t.rng = rand.New(rand.NewPCG(t.options.Seed, uint64(t.now())))
 	for _, c := range t.living() {
 		c.resolve(t.window.Labels)
@@ -132,6 +132,9 @@ func (t *Tracker) Forget(nodes []int32) {
 		t.usual.set(node, habits{})
 	}
 }
+
+// effort returns how many cells the searches for cores may read in this slot.
+func (t *Tracker) effort() int { return cellEffort*len(t.layers[0].Cells) + leastEffort }
 
 func (t *Tracker) now() int64 { return t.layers[0].Index }
 

@@ -88,15 +88,16 @@ func (t *Tracker) habitBefore(s side, node int32, n int) habit {
 	return h
 }
 
-// countDegrees counts each node's free cells in the newest slot.
-func (t *Tracker) countDegrees() {
-	out, in := t.degree[source], t.degree[destination]
-	clear(out)
-	clear(in)
-	for _, cell := range t.layers[0].Cells {
-		if t.index.free(cell, nil) {
-			out[cell.Src]++
-			in[cell.Dst]++
+// deflate takes the cells of the living comets out of the newest slot's degrees.
+func (t *Tracker) deflate() {
+	for s := source; s <= destination; s++ {
+		for node := range t.index.anchors[s] { // in any order, as these are whole numbers
+			for cell := range line(t.layers[0], s, node) {
+				if t.index.taken(s, cell) && (s == source || !t.index.taken(source, cell)) {
+					t.degree[source][cell.Src]--
+					t.degree[destination][cell.Dst]--
+				}
+			}
 		}
 	}
 }
