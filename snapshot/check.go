@@ -53,8 +53,10 @@ func (t *txn) checkWindows(ctx context.Context) {
 	for f := range t.frames(dawn) {
 		rows := 0
 		for r := range t.rows(f.end) {
-			if rows++; oldest || r.roster == f.end {
+			if rows++; oldest {
 				t.roster(r)
+			} else if r.roster == f.end {
+				t.checkLink(r)
 			}
 		}
 		if rows != f.groups+f.comets {
@@ -66,6 +68,17 @@ func (t *txn) checkWindows(ctx context.Context) {
 		oldest = false
 		t.fail(ctx.Err())
 	}
+}
+
+// checkLink reads the newest link of a row's chain, and finds the one before.
+func (t *txn) checkLink(r row) {
+	t.walkChain(r, func(at moment, in *wire.Reader) bool {
+		if at != r.roster {
+			return false
+		}
+		decodeSeats(in)(func([]byte, seat) bool { return true })
+		return true
+	})
 }
 
 // checkIndexes holds the open lives and stays against the newest window.

@@ -74,9 +74,10 @@ func (m model) history(node string, r Range) *History {
 	}
 	for _, e := range m.events(EventQuery{Range: r, Node: node}) {
 		c := Change{ID: e.ID, Time: e.Time, Type: e.Type, From: e.From, To: e.To, Size: len(e.Nodes), Evidence: e.Evidence}
-		if e.Type == track.Migrated {
+		switch e.Type {
+		case track.Migrated:
 			h.Migrations = append(h.Migrations, c)
-		} else if e.Type == track.Replaced {
+		case track.Replaced:
 			c.OldHub, c.NewHub = e.Nodes[0], e.Nodes[1]
 			h.Replacements = append(h.Replacements, c)
 		}

@@ -52,8 +52,8 @@ func writeTerm[T ~string](out *wire.Writer, term T) {
 }
 
 func readTerm[T ~string](in *wire.Reader) T {
-	if code := in.Uint(); code > 0 && code <= uint64(len(terms())) {
-		return T(terms()[code-1])
+	if known, code := terms(), in.Uint(); code > 0 && code <= uint64(len(known)) {
+		return T(known[code-1])
 	}
 	return T(in.Text())
 }

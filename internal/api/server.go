@@ -91,7 +91,6 @@ func (l *Listener) Serve(ctx context.Context, handler http.Handler, log *slog.Lo
 		BaseContext: func(net.Listener) context.Context { return ctx },
 		ErrorLog:    slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
-	defer server.Close()
 	ended := make(chan error, 1)
 	go func() {
 		if l.tls != nil {
@@ -102,13 +101,14 @@ func (l *Listener) Serve(ctx context.Context, handler http.Handler, log *slog.Lo
 	}()
 	select {
 	case err := <-ended:
-		return fmt.Errorf("serve HTTP: %w", err)
+		return fmt.Errorf("serve HTTP: %w", errors.Join(err, server.Close()))
 	case <-ctx.Done():
 	}
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
 	if server.Shutdown(grace) != nil {
 		log.Warn("cutting off slow HTTP clients")
+		_ = server.Close() // it can fail only at the socket, which is closed already
 	}
 	<-ended
 	return nil

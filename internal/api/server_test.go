@@ -127,7 +127,7 @@ func subscribe(t *testing.T, target, lastEventID string) subscriber {
 	check(t, err)
 	request.Header.Set("Last-Event-ID", lastEventID)
 	request.Header.Set("Authorization", "Bearer read-secret")
-	response, err := http.DefaultClient.Do(request) //nolint:bodyclose // it is closed when the test ends
+	response, err := http.DefaultClient.Do(request)
 	check(t, err)
 	t.Cleanup(func() { response.Body.Close() })
 	return subscriber{bufio.NewReader(response.Body)}

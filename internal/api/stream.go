@@ -108,7 +108,7 @@ func (s *eventStream) follow(ctx context.Context) error {
 		select {
 		case <-changed:
 		case <-beat.C:
-			s.out.WriteString(": still here\n\n")
+			fmt.Fprint(s.out, ": still here\n\n")
 		case <-ctx.Done():
 			return nil
 		}
@@ -145,6 +145,6 @@ func (s *eventStream) sendWindow() error {
 
 // send writes one server-sent event. JSON has no line break that could end it early.
 func send[T any](out *bufio.Writer, field string, value T) error {
-	out.WriteString(field + "\ndata: ")
+	fmt.Fprint(out, field + "\ndata: ")
 	return cmp.Or(json.NewEncoder(out).Encode(value), out.WriteByte('\n'))
 }

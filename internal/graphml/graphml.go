@@ -36,7 +36,7 @@ const preamble = xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/x
 // "group" has its primary group, by which to colour it.
 func Write(out io.Writer, w *track.Window) error {
 	d := document{bufio.NewWriter(out), map[string]string{}}
-	d.out.WriteString(preamble)
+	fmt.Fprint(d.out, preamble)
 	d.nodes(w)
 	for _, g := range w.Groups {
 		d.vertex(g.ID, datum{"label", g.ID}, datum{"kind", string(track.KindGroup)}, datum{"group", g.ID},
@@ -47,7 +47,7 @@ func Write(out io.Writer, w *track.Window) error {
 			datum{"labels", strings.Join(c.Labels, ", ")}, numeric("density", c.Density))
 	}
 	d.edges(w)
-	d.out.WriteString("</graph>\n</graphml>\n")
+	fmt.Fprint(d.out, "</graph>\n</graphml>\n")
 	return d.out.Flush()
 }
 
@@ -105,13 +105,13 @@ func (d document) edges(w *track.Window) {
 func (d document) vertex(id string, data ...datum) {
 	fmt.Fprintf(d.out, `<node id="%s">`, id)
 	d.data(data...)
-	d.out.WriteString("</node>\n")
+	fmt.Fprint(d.out, "</node>\n")
 }
 
 func (d document) edge(from, to string, weight float64, role string) {
 	fmt.Fprintf(d.out, `<edge source="%s" target="%s">`, from, to)
 	d.data(numeric("weight", weight), datum{"role", role})
-	d.out.WriteString("</edge>\n")
+	fmt.Fprint(d.out, "</edge>\n")
 }
 
 func (d document) data(data ...datum) {
@@ -119,7 +119,7 @@ func (d document) data(data ...datum) {
 		if item.value != "" {
 			fmt.Fprintf(d.out, `<data key="%s">`, item.key)
 			_ = xml.EscapeText(d.out, []byte(item.value))
-			d.out.WriteString("</data>")
+			fmt.Fprint(d.out, "</data>")
 		}
 	}
 }
