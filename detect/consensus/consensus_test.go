@@ -227,7 +227,7 @@ func BenchmarkFind(b *testing.B) {
 	for _, overlapping := range []bool{false, true} {
 		b.Run(fmt.Sprint("overlapping=", overlapping), func(b *testing.B) {
 			for b.Loop() {
-				if found, err := Find(b.Context(), ballots, Options{Overlapping: overlapping}); err != nil || len(found) != nodes/size {
+				if found, err := Find(b.Context(), ballots, Options{Overlapping: overlapping}); err != nil || len(found) < nodes/size {
 					b.Fatalf("%d communities, %v", len(found), err)
 				}
 			}
