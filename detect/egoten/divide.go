@@ -3,7 +3,7 @@ package egoten
 import (
 	"context"
 	"fmt"
-	"math/bits"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -28,8 +28,9 @@ type Tree struct {
 // a factorisation of rank 2 of its own subgraph, again and again.
 //
 // Every node ends in some community, and communities overlap as those of the
-// first step do. What the factorisation cannot divide, such as a clique or a
-// star, is cut in breadth-first order.
+// first step do. Where a bisection would only shave off a few nodes, the rank is
+// doubled until it does more. What no rank divides, such as a star, is cut in
+// breadth-first order.
 func Divide(ctx context.Context, g *graph.Graph, maxSize int, o Options) (graph.Cover, *Tree, error) {
 	if maxSize < 1 {
 		return nil, nil, fmt.Errorf("the largest size, %d, is below 1", maxSize)
@@ -38,7 +39,7 @@ func Divide(ctx context.Context, g *graph.Graph, maxSize int, o Options) (graph.
 	if err != nil {
 		return nil, nil, err
 	}
-	d := &divider{maxSize: maxSize, bisect: Options{Seed: o.Seed, Solver: o.Solver, Rank: 2}}
+	d := &divider{maxSize: maxSize, options: Options{Seed: o.Seed, Solver: o.Solver}}
 	d.jobs, ctx = errgroup.WithContext(ctx)
 	d.jobs.SetLimit(parallel.Workers())
 
@@ -47,29 +48,31 @@ func Divide(ctx context.Context, g *graph.Graph, maxSize int, o Options) (graph.
 		everybody[v] = graph.Member{Node: int32(v), Weight: 1, Primary: true}
 	}
 	root, parts := &Tree{Size: g.Nodes(), Community: -1}, coverAll(g, top)
-	d.jobs.Go(func() error {
-		return d.descend(ctx, root, g, everybody, parts, patienceFactor*bits.Len(uint(g.Nodes())))
-	})
+	d.jobs.Go(func() error { return d.descend(ctx, root, g, everybody, parts) })
 	if err := d.jobs.Wait(); err != nil {
 		return nil, nil, err
 	}
 	return root.collect(graph.Cover{}), root, nil
 }
 
-// patienceFactor, times the depth of a balanced tree, is the depth at which
-// Divide stops factorising. It bounds the work on a graph that sheds only a few
-// nodes in each step.
-const patienceFactor = 4
+// largestShare is the most of a community that one child may keep, unless it is
+// small enough. The best cut of a real graph often parts a few outlying nodes from
+// all the rest, and the tree would be as deep as the graph has such fringes.
+const largestShare = 7.0 / 8
+
+// idleFactor is the ratio of rank to communities found at which a still higher
+// rank is taken to be in vain.
+const idleFactor = 16
 
 type divider struct {
 	maxSize int
-	bisect  Options
+	options Options // of the steps below the first
 	jobs    *errgroup.Group
 }
 
 // descend gives t a child for each of the parts, which cover g. Node i of g is
 // members[i]. A child gets a goroutine of its own if a core is free.
-func (d *divider) descend(ctx context.Context, t *Tree, g *graph.Graph, members graph.Community, parts graph.Cover, patience int) error {
+func (d *divider) descend(ctx context.Context, t *Tree, g *graph.Graph, members graph.Community, parts graph.Cover) error {
 	for _, part := range parts {
 		child := &Tree{Size: len(part), Community: -1}
 		t.Children = append(t.Children, child)
@@ -84,11 +87,11 @@ func (d *divider) descend(ctx context.Context, t *Tree, g *graph.Graph, members 
 		}
 		job := func() error {
 			sub := g.Subgraph(part.Nodes())
-			parts, err := d.split(ctx, sub, patience)
+			parts, err := d.split(ctx, sub)
 			if err != nil {
 				return err
 			}
-			return d.descend(ctx, child, sub, inherited, parts, patience-1)
+			return d.descend(ctx, child, sub, inherited, parts)
 		}
 		if !d.jobs.TryGo(job) {
 			if err := job(); err != nil {
@@ -100,33 +103,42 @@ func (d *divider) descend(ctx context.Context, t *Tree, g *graph.Graph, members 
 }
 
 // split returns a partition of g into at least two parts.
-func (d *divider) split(ctx context.Context, g *graph.Graph, patience int) (graph.Cover, error) {
-	if patience > 0 && g.Edges() > 0 {
-		halves, err := Detect(ctx, g, d.bisect)
+func (d *divider) split(ctx context.Context, g *graph.Graph) (graph.Cover, error) {
+	limit := max(d.maxSize, int(largestShare*float64(g.Nodes())))
+	o, parts, lump := d.options, harden(g, nil), 0
+	for o.Rank = 2; o.Rank <= min(g.Nodes()/2, g.Edges()); o.Rank *= 2 {
+		cover, err := Detect(ctx, g, o)
 		if err != nil {
 			return nil, err
 		}
-		if parts := bisection(g, halves); parts != nil {
+		parts = harden(g, cover)
+		if lump = slices.IndexFunc(parts, func(part graph.Community) bool { return len(part) > limit }); lump < 0 {
 			return parts, nil
 		}
-	}
-	return cutInRuns(g, d.maxSize), ctx.Err()
-}
-
-// bisection puts each node in the half where it weighs most, which is the paper's
-// threshold of 1/2. Pieces that neither half reaches make a third part. It returns
-// nil unless that divides g.
-func bisection(g *graph.Graph, halves graph.Cover) graph.Cover {
-	homes := findHomes(g, halves)
-	for v, home := range homes {
-		if home == homeless {
-			homes[v] = int32(len(halves))
+		if o.Rank >= idleFactor*len(cover) {
+			break
 		}
 	}
-	if parts := settle(nil, homes); len(parts) > 1 {
-		return parts
+	nodes := parts[lump].Nodes()
+	runs := cutInRuns(g.Subgraph(nodes), d.maxSize)
+	for _, run := range runs {
+		for i, m := range run {
+			run[i].Node = nodes[m.Node]
+		}
 	}
-	return nil
+	return slices.Replace(parts, lump, lump+1, runs...), ctx.Err()
+}
+
+// harden puts each node where it weighs most, which for rank 2 is the paper's
+// threshold of 1/2. The pieces of g that cover does not reach make one more part.
+func harden(g *graph.Graph, cover graph.Cover) graph.Cover {
+	homes := findHomes(g, cover)
+	for v, home := range homes {
+		if home == homeless {
+			homes[v] = int32(len(cover))
+		}
+	}
+	return settle(nil, homes)
 }
 
 // collect appends the leaves' communities to cover, from left to right.

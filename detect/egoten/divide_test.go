@@ -121,6 +121,38 @@ func TestDivideOnABenchmark(t *testing.T) {
 	}
 }
 
+// The best cuts of this graph shave off one of many small fringes.
+func TestDivideIsNotDistractedByFringes(t *testing.T) {
+	o := synth.DefaultLFR()
+	o.Nodes, o.MinGroup, o.Mixing, o.Overlap = 600, 40, 0.3, 0
+	core, truth, err := synth.LFR(o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var edges []graph.Edge
+	for u := range int32(o.Nodes) {
+		for _, v := range core.Neighbours(u) {
+			edges = append(edges, graph.Edge{U: u, V: v})
+		}
+	}
+	for u := range int32(400) {
+		for v := u - u%5; v < u; v++ {
+			edges = append(edges, graph.Edge{U: 600 + u, V: 600 + v}, graph.Edge{U: 600 + u - u%5, V: u - u%5})
+		}
+	}
+	cover, tree := divideChecked(t, graph.New(1000, edges), 100, Options{Rank: 1})
+	if f1 := quality.BestMatchF1(truth, cover); f1 < 0.7 || depthOf(tree) > 15 {
+		t.Errorf("F1 is %.3f, and the tree has %d levels", f1, depthOf(tree))
+	}
+}
+
+func depthOf(tree *Tree) (depth int) {
+	for _, child := range tree.Children {
+		depth = max(depth, 1+depthOf(child))
+	}
+	return depth
+}
+
 func TestDivideFails(t *testing.T) {
 	g := toyGraph(9, [2]int32{0, 9})
 	if _, _, err := Divide(t.Context(), g, 0, Options{}); err == nil {
