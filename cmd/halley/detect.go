@@ -65,9 +65,14 @@ func newDetectCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		sampled := 0
+		f.egoten.OnBounded = func(egos int) { sampled = egos }
 		result, err := f.detect(cmd.Context(), in)
 		if err != nil {
 			return err
+		}
+		if sampled > 0 {
+			log.Info("sampled the largest egonets to bound the work", "nodes", sampled)
 		}
 		return writeResult(cmd.OutOrStdout(), result, *f.output)
 	}

@@ -29,7 +29,8 @@ const (
 	// The sweeps end when one lowers the objective by less than admmTolerance of
 	// all that they have explained.
 	admmTolerance = 1e-4
-	maxADMMSweeps = 100
+	// A graph gets at most maxADMMSweeps, and a window, which is soon solved again, fewer.
+	maxADMMSweeps, maxADMMWindowSweeps = 100, 30
 )
 
 // checkADMMSize returns an error that says what to do if solveADMM cannot hold a problem.
@@ -60,7 +61,11 @@ func solveADMM(ctx context.Context, slots []*temporal.EgonetSlot, f denseFactors
 	if p == nil {
 		return 0, nil
 	}
-	for last := math.Inf(1); sweeps < maxADMMSweeps; {
+	most := maxADMMSweeps
+	if len(slots) > 1 {
+		most = maxADMMWindowSweeps
+	}
+	for last := math.Inf(1); sweeps < most; {
 		objective, err := p.sweep(ctx)
 		if err != nil {
 			return sweeps, err
