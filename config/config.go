@@ -128,7 +128,7 @@ func (c *Config) validateWindow() error {
 	case slot < minSlot || slot > maxSlot || slot%time.Second != 0:
 		return fmt.Errorf("slot: %s is not a whole number of seconds from %s to %s", c.Slot, Duration(minSlot), Duration(maxSlot))
 	case window%slot != 0:
-		return fmt.Errorf("window: %s is not a whole number of slots of %s; try %s", c.Window, c.Slot, Duration((window/slot+1)*slot))
+		return fmt.Errorf("window: %s is not a whole number of slots of %s; try %s", c.Window, c.Slot, Duration(window.Truncate(slot)+slot))
 	case window/slot > maxWindowSlots:
 		return fmt.Errorf("window: %s is %d slots of %s, and the limit is %d; use longer slots", c.Window, window/slot, c.Slot, maxWindowSlots)
 	case c.Retention() < slot*time.Duration(c.WindowSlots()):

@@ -63,6 +63,9 @@ func (w *Window) Restore(c Checkpoint) error {
 	for _, s := range w.slots {
 		w.saved = append(w.saved, s.Index)
 		for _, cell := range s.Cells {
+			if min(w.Nodes.last[cell.Src], w.Nodes.last[cell.Dst], w.Labels.last[cell.Label]) == unused {
+				return fmt.Errorf("restore %s%d: a cell has a number without a name", slotPrefix, s.Index)
+			}
 			w.Nodes.last[cell.Src], w.Nodes.last[cell.Dst], w.Labels.last[cell.Label] = s.Index, s.Index, s.Index
 		}
 	}
@@ -129,7 +132,7 @@ func (d *Dictionary) restore(c Checkpoint, prefix string) error {
 			id, used, name := int32(len(d.names)), in.Bool(), in.Text()
 			d.names, d.last = append(d.names, name), append(d.last, unused)
 			if used {
-				d.ids[name], d.last[id] = id, unused+1
+				d.last[id] = unused + 1
 			} else {
 				d.free = append(d.free, id)
 			}
@@ -137,6 +140,9 @@ func (d *Dictionary) restore(c Checkpoint, prefix string) error {
 		if err := in.Close(); err != nil {
 			return err
 		}
+	}
+	if d.index(); d.table.Len() != d.Count() {
+		return errors.New("a name has two numbers")
 	}
 	return nil
 }

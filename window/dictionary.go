@@ -11,63 +11,89 @@ import (
 // number depends only on the sets of names in the slots so far, not on the order
 // in which their records arrived. The number of a forgotten name is used again.
 type Dictionary struct {
-	ids     map[string]int32
+	// table also has names that were forgotten, until they are most of it.
+	table *intern.Table
+	ids   []int32 // by the table's number; absent for a forgotten name
+
 	names   []string
 	last    []int64        // the newest slot that has the name, or unused
 	free    []int32        // the unused numbers, ascending
 	changed map[int32]bool // the pages that differ from the last checkpoint
 }
 
+const absent = -1
+
 // unused stands in Dictionary.last for a number without a name.
 const unused = -1 << 63
 
 func newDictionary() *Dictionary {
-	return &Dictionary{ids: map[string]int32{}, changed: map[int32]bool{}}
+	return &Dictionary{table: intern.New(0), changed: map[int32]bool{}}
 }
 
 // Len returns a bound on the numbers in use. It never falls.
 func (d *Dictionary) Len() int { return len(d.names) }
 
 // Count returns the number of names.
-func (d *Dictionary) Count() int { return len(d.ids) }
+func (d *Dictionary) Count() int { return len(d.names) - len(d.free) }
 
 // Name returns the name with the given number.
 func (d *Dictionary) Name(id int32) string { return d.names[id] }
 
 // Lookup returns the number of name, if it has one.
 func (d *Dictionary) Lookup(name string) (int32, bool) {
-	id, ok := d.ids[name]
-	return id, ok
+	if entry, ok := d.table.Find([]byte(name)); ok && d.ids[entry] != absent {
+		return d.ids[entry], true
+	}
+	return 0, false
 }
 
 // admit enters the names of a slot, and returns for each of the table's numbers
 // the dictionary's. New names take the lowest free numbers, in byte order.
 func (d *Dictionary) admit(table *intern.Table, slot int64) []int32 {
-	ids := make([]int32, table.Len())
-	var fresh []int32
-	for i := range int32(len(ids)) {
-		if id, ok := d.ids[string(table.Name(i))]; ok {
-			ids[i], d.last[id] = id, slot
-		} else {
-			fresh = append(fresh, i)
+	entries, run := make([]int32, 0, table.Len()), make([][]byte, 0, intern.Run)
+	for i := range int32(table.Len()) {
+		if run = append(run, table.Name(i)); len(run) == cap(run) || int(i) == table.Len()-1 {
+			entries, run = d.table.AddAll(entries, run), run[:0]
 		}
 	}
-	slices.SortFunc(fresh, func(a, b int32) int { return bytes.Compare(table.Name(a), table.Name(b)) })
-	for _, i := range fresh {
-		ids[i] = d.enter(string(table.Name(i)), slot)
+	for len(d.ids) < d.table.Len() {
+		d.ids = append(d.ids, absent)
 	}
-	return ids
+	var fresh []int32
+	for _, entry := range entries {
+		if d.ids[entry] == absent {
+			fresh = append(fresh, entry)
+		}
+	}
+	slices.SortFunc(fresh, func(a, b int32) int { return bytes.Compare(d.table.Name(a), d.table.Name(b)) })
+	for _, entry := range fresh {
+		d.ids[entry] = d.enter(string(d.table.Name(entry)))
+	}
+	for i, entry := range entries {
+		entries[i] = d.ids[entry]
+		d.last[entries[i]] = slot
+	}
+	return entries
 }
 
-func (d *Dictionary) enter(name string, slot int64) int32 {
+// index builds the table anew from the names in use.
+func (d *Dictionary) index() {
+	d.table, d.ids = intern.New(d.Count()), make([]int32, 0, d.Count())
+	for id, name := range d.names {
+		if d.last[id] != unused && int(d.table.Add([]byte(name))) == len(d.ids) {
+			d.ids = append(d.ids, int32(id))
+		}
+	}
+}
+
+func (d *Dictionary) enter(name string) int32 {
 	id := int32(len(d.names))
 	if len(d.free) > 0 {
 		id, d.free = d.free[0], d.free[1:]
-		d.names[id], d.last[id] = name, slot
+		d.names[id] = name
 	} else {
-		d.names, d.last = append(d.names, name), append(d.last, slot)
+		d.names, d.last = append(d.names, name), append(d.last, unused)
 	}
-	d.ids[name] = id
 	d.changed[id/pageSize] = true
 	return id
 }
@@ -80,7 +106,8 @@ func (d *Dictionary) forget(first int64, held func(int32) bool) []int32 {
 		if last := d.last[id]; last == unused || last >= first || held(id) {
 			continue
 		}
-		delete(d.ids, d.names[id])
+		entry, _ := d.table.Find([]byte(d.names[id]))
+		d.ids[entry] = absent
 		d.names[id], d.last[id] = "", unused
 		d.changed[id/pageSize] = true
 		freed = append(freed, id)
@@ -88,6 +115,9 @@ func (d *Dictionary) forget(first int64, held func(int32) bool) []int32 {
 	if len(freed) > 0 {
 		d.free = append(d.free, freed...)
 		slices.Sort(d.free)
+	}
+	if d.table.Len() > 2*d.Count() {
+		d.index()
 	}
 	return freed
 }

@@ -137,10 +137,9 @@ func (p *partition) silentFor(least time.Duration) bool { return p.silence > 0 &
 // place puts each record of b into its slot, or among the rejects.
 func (s *Slotter) place(p *partition, b *ingest.Batch, now time.Time) (out Outcome) {
 	first, last := s.acceptable(now)
-	var slot *openSlot
-	for i := range b.Records {
-		r := &b.Records[i]
-		index := s.index(r.Time)
+	for rest, taken := b.Records, 0; len(rest) > 0; rest = rest[taken:] {
+		r, index := &rest[0], s.index(rest[0].Time)
+		taken = 1
 		if r.Offset < p.seen && index <= s.stored {
 			continue
 		}
@@ -148,18 +147,26 @@ func (s *Slotter) place(p *partition, b *ingest.Batch, now time.Time) (out Outco
 			b.Rejects = append(b.Rejects, untimely(b.Source, r, first))
 			continue
 		}
-		if target := max(index, s.frontier); slot == nil || slot.index != target {
-			slot = s.slot(target, p, r.Offset)
-		}
-		if err := slot.full(); err != nil {
+		slot := s.slot(max(index, s.frontier), p, r.Offset)
+		room, err := slot.room()
+		if err != nil {
 			b.Rejects = append(b.Rejects, reject(b.Source, r, ingest.TooLarge, "is in a slot that "+err.Error()))
 			continue
 		}
-		slot.Add(r.Src, r.Dst, r.Label)
+		// The records that follow in the same slot share this one's fate.
+		start := index * int64(s.rules.Slot)
 		p.newest = max(p.newest, r.Time)
-		out.Accepted++
+		for ; taken < min(len(rest), room, runLength); taken++ {
+			t := rest[taken].Time
+			if t < start || t-start >= int64(s.rules.Slot) || t > last {
+				break
+			}
+			p.newest = max(p.newest, t)
+		}
+		slot.addRun(rest[:taken])
+		out.Accepted += taken
 		if index < s.frontier {
-			out.Late++
+			out.Late += taken
 		}
 	}
 	s.newest = max(s.newest, p.newest)
@@ -179,7 +186,13 @@ func (s *Slotter) index(t int64) int64 {
 func (s *Slotter) slot(index int64, p *partition, offset int64) *openSlot {
 	at, found := slices.BinarySearchFunc(s.open, index, func(o *openSlot, index int64) int { return cmp.Compare(o.index, index) })
 	if !found {
-		s.open = slices.Insert(s.open, at, &openSlot{NewDraft(index), map[*partition]int64{}})
+		// A slot is likely to be as large as the one before. Only the next in
+		// line gets that room, or a batch of stray times would multiply it.
+		var room size
+		if len(s.open) == 1 && at == 1 {
+			room = s.open[0].size()
+		}
+		s.open = slices.Insert(s.open, at, &openSlot{newDraft(index, room), map[*partition]int64{}})
 	}
 	if _, ok := s.open[at].first[p]; !ok {
 		s.open[at].first[p] = offset

@@ -87,9 +87,10 @@ func checkContent(t *rapid.T, w *Window, all map[int64][]call) {
 			t.Fatalf("slot %d has %v in %d records, want %v", s.Index, got, s.Records, want)
 		}
 	}
-	for name := range w.Nodes.ids {
-		if !nodes[name] && name != "0" {
-			t.Fatalf("%s is remembered without a reason", name)
+	for i := 1; i <= 12; i++ { // 0 is held
+		name := strconv.Itoa(i)
+		if id, ok := w.Nodes.Lookup(name); ok != nodes[name] || ok && w.Nodes.Name(id) != name {
+			t.Fatalf("%s is known: %v, but in the window: %v", name, ok, nodes[name])
 		}
 	}
 }
@@ -112,8 +113,8 @@ func TestDictionaryLevelsOffUnderChurn(t *testing.T) {
 	if err := restored.Restore(stored); err != nil {
 		t.Fatal(err)
 	}
-	if w.Nodes.Len() != (length+1)*perSlot || !maps.Equal(restored.Nodes.ids, w.Nodes.ids) {
-		t.Errorf("%d numbers for %d nodes, of which %d were restored", w.Nodes.Len(), len(w.Nodes.ids), len(restored.Nodes.ids))
+	if w.Nodes.Len() != (length+1)*perSlot || w.Nodes.table.Len() > 2*length*perSlot || !slices.Equal(restored.Nodes.names, w.Nodes.names) {
+		t.Errorf("%d numbers for %d nodes, of which %d were restored", w.Nodes.Len(), w.Nodes.Count(), restored.Nodes.Count())
 	}
 }
 

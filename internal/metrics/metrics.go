@@ -62,7 +62,7 @@ func New(r prometheus.Registerer) *Metrics {
 		Records:       f.NewCounter(counter("records_total", "Records accepted into a slot.")),
 		Late:          f.NewCounter(counter("late_records_total", "Accepted records whose own slot had closed.")),
 		Throttled:     f.NewCounter(counter("throttled_requests_total", "Posts of records refused with 429.")),
-		LostOffsets:   f.NewCounter(counter("kafka_lost_offsets_total", "Offsets that Kafka deleted before they were read.")),
+		LostOffsets:   f.NewCounter(counter("kafka_lost_offsets_total", "Offsets that were deleted before they were read, or are in batches that cannot be read.")),
 		KafkaResets:   f.NewCounter(counter("kafka_resets_total", "Times that a partition ended before the offset to read.")),
 		KafkaFailures: f.NewCounter(counter("kafka_failures_total", "Attempts to reach or read from a broker that failed.")),
 		Rejects:       f.NewCounterVec(counter("rejects_total", "Records rejected."), []string{"reason"}),
