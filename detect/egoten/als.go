@@ -75,6 +75,9 @@ func (m *model) sweep(nodes []int32) {
 }
 
 func (m *model) update(of mode, nodes []int32) {
+	if len(nodes) == 0 {
+		return
+	}
 	n := m.normalFor(of)
 	m.rows.rewrite(len(m.workers), nodes, func(worker int, node int32, out []entry) []entry {
 		w := m.workers[worker]

@@ -189,12 +189,14 @@ func (s *static) try(c *census, nodes []int32) bool {
 // finish weighs what was decided with a last sweep. A lone membership weighs 1
 // whatever its value, so its row is swept only if all are wanted.
 func (s *static) finish(all bool) {
-	nodes := s.longerThan(1)
-	if all {
-		nodes = allNodes(s.rows.nodes())
-	}
-	if len(nodes) > 0 {
+	switch {
+	case all:
 		s.updateSlots(0)
-		s.sweep(nodes)
+		s.sweep(allNodes(s.rows.nodes()))
+	case s.graph.Edges() <= smallGraph:
+		s.updateSlots(0)
+		s.sweep(s.longerThan(1))
+	default:
+		s.update(modeC, s.longerThan(1))
 	}
 }

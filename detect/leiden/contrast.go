@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/halley-project/halley/internal/parallel"
 )
 
 // A contrast describes a partition as a degree-corrected planted partition: one
@@ -16,22 +18,28 @@ type contrast struct {
 }
 
 // measure describes a partition of a network that has edges.
-func measure(net *network, parts []int32) contrast {
-	volumes, sizes := make([]float64, net.nodes()), make([]int32, net.nodes())
+func (s *search) measure(net *network, parts []int32) contrast {
 	c := contrast{edges: float64(len(net.arcs)) / 2}
-	for v, part := range parts {
-		if net.strengths[v] == 0 {
-			continue
-		}
-		volumes[part] += net.strengths[v] / net.volume
-		sizes[part]++
+	size := net.chunk(net.nodes())
+	insides := make([]float64, net.nodes()/size+1)
+	parallel.For(len(s.tallies), net.nodes(), size, func(_, lo, hi int) {
 		inside := 0.0
-		for _, a := range net.from(int32(v)) {
-			if parts[a.to] == part {
-				inside += float64(a.weight)
+		for v := lo; v < hi; v++ {
+			for _, a := range net.from(int32(v)) {
+				inside += float64(a.weight) * float64(isZero(uint32(parts[a.to]^parts[v])))
 			}
 		}
+		insides[lo/size] = inside
+	})
+	for _, inside := range insides {
 		c.inside += inside / net.volume
+	}
+	volumes, sizes := make([]float64, net.nodes()), make([]int32, net.nodes())
+	for v, part := range parts {
+		if net.strengths[v] > 0 {
+			volumes[part] += net.strengths[v] / net.volume
+			sizes[part]++
+		}
 	}
 	for _, share := range volumes {
 		c.expected += share * share
@@ -73,11 +81,11 @@ func (c contrast) saving() float64 { return c.evidence() - c.cost }
 
 // significant reports whether naming each node's part costs less than it saves.
 // Random graphs have partitions of high modularity too, but none that passes this.
-func significant(net *network, parts []int32) bool {
+func (s *search) significant(net *network, parts []int32) bool {
 	if len(net.arcs) == 0 {
 		return false
 	}
-	c := measure(net, parts)
+	c := s.measure(net, parts)
 	return c.evidence() > 0 && (c.saving() > 0 || c.saving()+c.saturation(net, parts) > 0)
 }
 

@@ -31,8 +31,8 @@ func divideOn(workers int, net *network, parts []int32, count int, seed uint64) 
 			return
 		}
 		sub := induce(net, nodes, parts, local)
-		r := newSearch(seed, 1).partition(sub, identity(len(nodes)), 0)
-		if significant(sub, r.Parts) {
+		s := newSearch(seed, 1)
+		if r := s.partition(sub, identity(len(nodes)), 0); s.significant(sub, r.Parts) {
 			divideOn(1, sub, r.Parts, r.Count, seed)
 			for i, v := range nodes {
 				names[v] = nodes[r.Parts[i]]

@@ -8,41 +8,79 @@ import (
 const (
 	// settled is the relative change of resolution at which a fit ends.
 	settled = 0.05
-	// maxRising bounds the passes of a fit from below, which has further to go.
+	// maxRising bounds the passes of a fit from below.
 	maxRising = 8
 	// coarse is the resolution up to which a fit from below would find nothing new.
 	coarse = 2
 )
+
+// A fitted is a partition, with the resolution that gave it.
+type fitted struct {
+	parts      []int32
+	resolution float64
+	contrast   contrast
+}
+
+// improve runs a pass on parts, and returns a copy of the outcome.
+func (s *search) improve(net *network, parts []int32, resolution float64) fitted {
+	s.pass(net, parts, resolution)
+	return fitted{slices.Clone(parts), resolution, s.measure(net, parts)}
+}
 
 // fit returns a partition and the resolution that suits it, by taking turns at
 // finding one for the other.
 //
 // That has several fixed points. Coming from above finds the small communities
 // that a coarse partition would fuse for good. But it can also stop at shreds of
-// large sparse ones, which give themselves away by hardly paying for their
-// description. Then a second fit comes from below, and the shorter description wins.
-func (s *search) fit(net *network, start []int32) (best []int32, fitted float64) {
-	best = slices.Clone(start)
-	s.pass(net, best, fineResolution(net))
-	fitted = measure(net, best).resolution() // one turn comes close, and stays on the fine side
-	s.pass(net, best, fitted)
-	c := measure(net, best)
-	if c.saving() > c.cost || fitted <= coarse {
-		return best, fitted
+// large sparse ones, which give themselves away by saving less than they cost.
+// Then a second fit comes from below, and the shorter description wins.
+func (s *search) fit(net *network, start []int32) fitted {
+	parts := slices.Clone(start)
+	best := s.improve(net, parts, fineResolution(net))
+	best = s.improve(net, parts, best.contrast.resolution()) // one turn comes close, and stays on the fine side
+	if best.contrast.saving() > best.contrast.cost || best.resolution <= coarse {
+		return best
 	}
-	for pass, resolution := 1, 1.0; pass <= maxRising; pass++ {
-		s.pass(net, start, resolution)
-		rising := measure(net, start)
-		if rising.saving() > c.saving() {
-			c, fitted = rising, resolution
-			copy(best, start)
+
+	last := s.join(net, best)
+	if last.resolution == best.resolution && best.contrast.saving() > 0 {
+		return best
+	}
+	resolution := last.contrast.resolution()
+	if parts = last.parts; last.contrast.saving() <= last.contrast.cost/2 {
+		parts, resolution, last = start, 1, fitted{} // the shreds are too impure to build on
+	}
+	for range maxRising {
+		next := s.improve(net, parts, resolution)
+		if next.contrast.saving() > best.contrast.saving() {
+			best = next
 		}
-		if pass >= passes && near(rising.resolution(), resolution) {
+		resolution = next.contrast.resolution()
+		if last.parts != nil && (near(resolution, next.resolution) || next.contrast.saving() < last.contrast.saving()*(1+settled)) {
 			break
 		}
-		resolution = rising.resolution()
+		last = next
 	}
-	return best, fitted
+	return best
+}
+
+// join halves the resolution, and joins whole parts at it, for as long as that
+// shortens the description. Only the small network of the parts is searched.
+func (s *search) join(net *network, f fitted) fitted {
+	f.parts = slices.Clone(f.parts)
+	for small := s.contract(net, f.parts, renumber(f.parts)); f.resolution > coarse; {
+		joined, next := identity(small.nodes()), fitted{parts: make([]int32, len(f.parts)), resolution: f.resolution / 2}
+		s.pass(small, joined, next.resolution)
+		count := renumber(joined)
+		for v, part := range f.parts {
+			next.parts[v] = joined[part]
+		}
+		if next.contrast = s.measure(net, next.parts); next.contrast.saving() <= f.contrast.saving() {
+			break
+		}
+		f, small = next, s.contract(small, joined, count)
+	}
+	return f
 }
 
 func near(next, last float64) bool { return math.Abs(next-last) <= settled*last }

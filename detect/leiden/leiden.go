@@ -101,7 +101,8 @@ func (s *search) partition(net *network, parts []int32, resolution float64) Resu
 			s.pass(net, parts, resolution)
 		}
 	default:
-		parts, resolution = s.fit(net, parts)
+		f := s.fit(net, parts)
+		parts, resolution = f.parts, f.resolution
 	}
 	return Result{Parts: parts, Count: separate(net, parts), Resolution: resolution}
 }

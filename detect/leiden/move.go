@@ -41,7 +41,15 @@ func (s *search) move(net *network, parts, order []int32, price float64) {
 			m.empty = append(m.empty, int32(part))
 		}
 	}
-	for round := slices.Clone(order); len(round) > 0; round, m.next = m.next, round[:0] {
+	if len(m.empty) > 0 { // unless every node is alone, few will move: find those on all cores
+		parallel.For(len(s.tallies), n, net.chunk(n), func(worker, lo, hi int) {
+			for v := lo; v < hi; v++ {
+				m.waiting[v] = m.best(&s.tallies[worker], int32(v)) != parts[v]
+			}
+		})
+	}
+	round := slices.DeleteFunc(slices.Clone(order), func(v int32) bool { return !m.waiting[v] })
+	for ; len(round) > 0; round, m.next = m.next, round[:0] {
 		for _, v := range round {
 			m.waiting[v] = false
 			if part := m.best(&s.tallies[0], v); part != parts[v] {
@@ -122,9 +130,7 @@ func appendWithin(kept, arcs []arc, parts []int32, part int32) []arc {
 	kept = slices.Grow(kept, len(arcs))[:n+len(arcs)]
 	for _, a := range arcs {
 		kept[n] = a
-		if parts[a.to] == part {
-			n++
-		}
+		n += isZero(uint32(parts[a.to] ^ part))
 	}
 	return kept[:n]
 }

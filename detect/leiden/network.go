@@ -132,7 +132,7 @@ func (t *tally) add(arcs []arc, labelOf []int32) {
 		label := labelOf[a.to]
 		before := weights[label]
 		weights[label], labels[count] = before+a.weight, label
-		count += isZero(before)
+		count += isZero(math.Float32bits(before))
 	}
 	t.count = count
 }
@@ -152,8 +152,8 @@ func (t *tally) take(label int32) float32 {
 }
 
 // isZero compiles to no branch, where a branch would often be mispredicted.
-func isZero(weight float32) int {
-	if math.Float32bits(weight) == 0 {
+func isZero(bits uint32) int {
+	if bits == 0 {
 		return 1
 	}
 	return 0
