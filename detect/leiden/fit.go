@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	// settled is the relative change of resolution at which a fit ends.
+	// settled is the relative change at which a fit ends.
 	settled = 0.05
 	// maxRising bounds the passes of a fit from below.
 	maxRising = 8
@@ -42,26 +42,34 @@ func (s *search) fit(net *network, start []int32) fitted {
 		return best
 	}
 
-	last := s.join(net, best)
-	if last.resolution == best.resolution && best.contrast.saving() > 0 {
+	from := s.join(net, best)
+	if from.resolution == best.resolution && best.contrast.saving() > 0 {
 		return best
 	}
-	resolution := last.contrast.resolution()
-	if parts = last.parts; last.contrast.saving() <= last.contrast.cost/2 {
-		parts, resolution, last = start, 1, fitted{} // the shreds are too impure to build on
+	if from.contrast.saving() <= from.contrast.cost/2 { // the shreds are too impure to build on
+		for range passes {
+			from = s.improve(net, start, 1)
+		}
 	}
-	for range maxRising {
-		next := s.improve(net, parts, resolution)
-		if next.contrast.saving() > best.contrast.saving() {
-			best = next
-		}
-		resolution = next.contrast.resolution()
-		if last.parts != nil && (near(resolution, next.resolution) || next.contrast.saving() < last.contrast.saving()*(1+settled)) {
-			break
-		}
-		last = next
+	if rising := s.rise(net, from); rising.contrast.saving() > best.contrast.saving() {
+		return rising
 	}
 	return best
+}
+
+// rise refits the resolution and improves the partition until either settles.
+func (s *search) rise(net *network, last fitted) fitted {
+	for range maxRising {
+		next := s.improve(net, slices.Clone(last.parts), last.contrast.resolution())
+		gain := next.contrast.saving() - last.contrast.saving()
+		if gain <= 0 {
+			break
+		}
+		if last = next; gain < settled*next.contrast.saving() {
+			break
+		}
+	}
+	return last
 }
 
 // join halves the resolution, and joins whole parts at it, for as long as that
@@ -82,8 +90,6 @@ func (s *search) join(net *network, f fitted) fitted {
 	}
 	return f
 }
-
-func near(next, last float64) bool { return math.Abs(next-last) <= settled*last }
 
 // fineResolution returns about that of parts which have twice as many nodes as a
 // node has neighbours.
