@@ -51,7 +51,8 @@ type Options struct {
 
 // A Community is a set of at least two nodes that covers agree on.
 type Community struct {
-	// Members have as their weight their share of the vote of Candidates.
+	// Members have as their weight their share of the vote of Candidates. A node's
+	// primary community is the one in which that is highest.
 	Members graph.Community
 	// Candidates are the communities that it comes from, at most one a ballot.
 	Candidates []Candidate
@@ -96,7 +97,25 @@ func Find(ctx context.Context, ballots []Ballot, o Options) ([]Community, error)
 		}
 		heap.Push(&queue, next)
 	}
+	markPrimaries(found, len(m.rows))
 	return found, nil
+}
+
+// markPrimaries marks each node's membership with the highest vote, and of equals the first.
+func markPrimaries(found []Community, nodes int) {
+	best := make([]*graph.Member, nodes)
+	for _, c := range found {
+		for i, m := range c.Members {
+			if best[m.Node] == nil || m.Weight > best[m.Node].Weight {
+				best[m.Node] = &c.Members[i]
+			}
+		}
+	}
+	for _, m := range best {
+		if m != nil {
+			m.Primary = true
+		}
+	}
 }
 
 // worthKeeping drops a minority's variant of what is known already.
@@ -110,11 +129,11 @@ func (b *bicluster) worthKeeping(covered []bool, minSupport float64) bool {
 	return len(b.nodes) >= 2 && b.support >= minSupport && (b.support > 0.5 || 2*fresh > len(b.nodes))
 }
 
-// community describes b. A node's first community is its primary one.
+// community describes b, and marks its nodes as covered.
 func (m *matrix) community(b *bicluster, covered []bool) Community {
 	c := Community{Support: b.support}
 	for i, v := range b.nodes {
-		c.Members = append(c.Members, graph.Member{Node: v, Weight: b.votes[i], Primary: !covered[v]})
+		c.Members = append(c.Members, graph.Member{Node: v, Weight: b.votes[i]})
 		covered[v] = true
 	}
 	for _, j := range b.columns {

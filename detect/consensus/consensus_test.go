@@ -94,6 +94,16 @@ func TestFindTellsWhereACommunityComesFrom(t *testing.T) {
 	}
 }
 
+func TestThePrimaryCommunityHasTheHighestVote(t *testing.T) {
+	shared := ballot(span(0, 5), span(4, 9))
+	found, _ := Find(t.Context(), []Ballot{shared, shared, ballot(span(0, 3), span(4, 9))}, Options{Overlapping: true})
+	for _, c := range found {
+		if at := slices.Index(c.Members.Nodes(), 4); len(found) != 2 || c.Members[at].Primary != (at == 0) {
+			t.Errorf("got %+v", found)
+		}
+	}
+}
+
 func TestFindRefuses(t *testing.T) {
 	for name, b := range map[string]Ballot{
 		"a negative node":   ballot([]int32{-1}),

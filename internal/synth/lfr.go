@@ -180,7 +180,7 @@ func (b *lfrBuilder) fillGroups(seats []seat, sizes []int) [][]seat {
 	var places []int32 // the free places of the groups below opened
 	opened := 0
 	for _, s := range seats {
-		at := -1
+		var at int
 		for {
 			if opened == len(sizes) || sizes[opened] <= s.edges {
 				if at = b.drawPlace(places, s.node); at >= 0 || opened == len(sizes) {
