@@ -110,6 +110,8 @@ func (l *Listener) Serve(ctx context.Context, handler http.Handler, log *slog.Lo
 		log.Warn("cutting off slow HTTP clients")
 		_ = server.Close() // it can fail only at the socket, which is closed already
 	}
-	<-ended
+	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serve HTTP: %w", err)
+	}
 	return nil
 }

@@ -5,6 +5,7 @@ package query
 import (
 	"cmp"
 	"context"
+	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -68,15 +69,18 @@ func FindCores(ctx context.Context, store *snapshot.Store, r snapshot.Range, o C
 	if err != nil {
 		return nil, err
 	}
-	result := &Cores{From: points[0].First, To: points[len(points)-1].Time, Sampled: len(points), Cores: []Core{}}
+	result := &Cores{From: points[0].First, To: points[len(points)-1].Time, Cores: []Core{}}
 	p := poll{overlapping: o.Overlapping, numbers: map[string]int32{}}
 	for _, point := range points {
 		w, err := store.Window(point.Time)
+		if errors.Is(err, snapshot.ErrNotFound) { // it has just passed the retention
+			continue
+		}
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		p.add(w, point.Windows)
-		result.Windows += point.Windows
+		result.Windows, result.Sampled = result.Windows+point.Windows, result.Sampled+1
 	}
 	found, err := consensus.Find(ctx, p.ballots, consensus.Options{Overlapping: o.Overlapping, MinSupport: o.MinSupport})
 	if err != nil {
