@@ -99,16 +99,15 @@ func (m *Model) name(g int32) (old bool) {
 	d := m.archive.recall(m.members(g))
 	if d == nil {
 		m.lastID++
-		state.id = m.lastID
+		state.id, state.habit = m.lastID, habit{}
 		return false
 	}
 	m.archive.remove(d)
 	state.id, state.habit = d.id, d.habit
 	// One return is news. From the second on, such absences are the group's way.
-	if away := m.step - d.absent; int64(away) <= m.options.Habit {
-		if state.habit.returns++; state.habit.returns > 1 {
-			state.habit.patience = max(state.habit.patience, away+away/2)
-		}
+	state.habit.returns++
+	if away := m.step - d.absent; state.habit.returns > 1 && int64(away) <= m.options.Habit {
+		state.habit.patience = max(state.habit.patience, away+away/2)
 	}
 	return true
 }

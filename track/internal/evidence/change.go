@@ -88,6 +88,25 @@ func (j *journal) split(g, h int32, proof Proof) {
 	j.lives = append(j.lives, life{kind: Split, from: []int32{g}, to: []int32{g, h}, proof: proof})
 }
 
+// renumber notes that the group that began the step as g is now h.
+func (j *journal) renumber(g, h int32) {
+	for i := range j.shifts {
+		if j.shifts[i].from == g {
+			j.shifts[i].from = h
+		}
+	}
+	for _, l := range j.lives {
+		for i := range l.from {
+			if l.from[i] == g {
+				l.from[i] = h
+			}
+		}
+		if l.kind == Merged && l.to[0] == g {
+			l.to[0] = h
+		}
+	}
+}
+
 // leavers returns the nodes that have left g, with the proof of those that left for no other group.
 func (j *journal) leavers(g int32) (nodes []int32, proof Proof) {
 	for _, s := range j.shifts {

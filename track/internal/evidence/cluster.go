@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/halley-project/halley/detect/leiden"
-	"github.com/halley-project/halley/graph"
 )
 
 // A cluster is a set of a pool's nodes that may be a group.
@@ -60,6 +59,15 @@ func (p *pool) collect(parts []int32, count int) []cluster {
 		}
 	}
 	return clusters
+}
+
+// age returns the mean number of slots in which c's nodes have been in the pool.
+func (p *pool) age(c cluster) float64 {
+	sum := 0.0
+	for _, v := range c.nodes {
+		sum += float64(p.ages[v])
+	}
+	return sum / float64(len(c.nodes))
 }
 
 // partnersIn returns the number of v's partners in its own part.
@@ -132,38 +140,4 @@ func (p *pool) traffic(c cluster) traffic {
 	knit := ratio(2*c.pairs, n*(n-1)) * ratio(2*c.pairs, c.volume) / closeKnit
 	others := max(p.background-c.volume, min(max(knit, leastBackground), 1)*(p.volume-c.volume))
 	return traffic{c.pairs, c.volume - 2*c.pairs, (c.volume + others) / 2}
-}
-
-// closure is the share of the triangles of a random graph with its degrees
-// below which a cluster counts as two-sided.
-const closure = 0.2
-
-// twoSided reports whether g has hardly any triangles, as a core or a star has.
-func twoSided(g *graph.Graph) bool {
-	var ends, paths float64
-	for v := range int32(g.Nodes()) {
-		degree := float64(len(g.Neighbours(v)))
-		ends += degree
-		paths += degree * (degree - 1)
-	}
-	branching := ratio(paths, ends)
-	wanted := closure * branching * branching * branching / 6
-	var around marks
-	const mostSteps = 1 << 22 // the count is scaled up from as many
-	triangles, steps := 0.0, 0.0
-	for v := int32(0); int(v) < g.Nodes() && steps < mostSteps; v++ {
-		around.reset(g.Nodes())
-		for _, u := range g.Neighbours(v) {
-			around.add(u)
-		}
-		for _, u := range g.Neighbours(v) {
-			steps += float64(len(g.Neighbours(u)) - 1)
-			for _, w := range g.Neighbours(u) {
-				if around.has(w) {
-					triangles += 1.0 / 6
-				}
-			}
-		}
-	}
-	return triangles*ratio(paths, steps) < wanted
 }

@@ -77,12 +77,15 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 		return nil
 	}
 	proven, resolution := m.propose(p, 0)
-	if len(proven) == 0 && resolution > 1 && resolution < overfitted {
-		proven, _ = m.propose(p, 1)
+	if len(proven) > 0 && resolution < coarsest {
+		if finer, _ := m.propose(p, coarsest); len(finer) > len(proven) {
+			proven = finer
+		}
 	}
 	if !m.twoSidedNetwork(p, proven, depth) {
 		proven = slices.DeleteFunc(proven, func(c cluster) bool { return c.twoSided })
 	}
+	usual := m.cohesion()
 	// The tightest go first, as each takes its contacts out of the background.
 	slices.SortStableFunc(proven, func(a, b cluster) int { return cmp.Compare(b.pairs/b.volume, a.pairs/a.volume) })
 	for _, c := range proven {
@@ -94,7 +97,8 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 		sure := strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes))
 		// Members leave their groups only for one that is announced, so it cannot be pending.
 		poaches := slices.ContainsFunc(nodes, func(v int32) bool { return m.known(m.home[v]) != None })
-		if strength < 1 || poaches && !m.baseline && strength < overwhelming {
+		ripe := p.traffic(c).cohesion() >= fragment*usual || p.age(c) >= lastingAway || strength >= overwhelming*overwhelming
+		if strength < 1 || poaches && !m.baseline && (strength < overwhelming || !ripe) {
 			continue
 		}
 		p.background -= 2 * (c.pairs - ratio(c.volume*c.volume, 2*p.volume))
@@ -113,9 +117,9 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 	return slices.DeleteFunc(founded, func(g int32) bool { return !m.groups[g].alive })
 }
 
-// overfitted is the resolution below which a fit that proves nothing may have
-// cut a few large, loose groups to shreds.
-const overfitted = 4
+// coarsest is the resolution below which a finer one is tried as well. Parts
+// that are too fine are fused with ease, while a lump of several is hard to split.
+const coarsest = 2
 
 // propose clusters the pool at a resolution, or at the fitted one if that is
 // zero. It returns the clusters that are groups, and the resolution.
@@ -229,7 +233,7 @@ func (m *Model) found(nodes []int32) int32 {
 	return g
 }
 
-// recruit weighs the free partners that new groups have had in the newest depth slots.
+// recruit weighs the free and the doubtful partners that new groups have had in the newest depth slots.
 func (m *Model) recruit(groups []int32, depth int) {
 	if len(groups) == 0 {
 		return
@@ -241,8 +245,9 @@ func (m *Model) recruit(groups []int32, depth int) {
 		for _, s := range m.slots[:min(depth, m.depthSince(m.groups[g].since))] {
 			for _, v := range m.members(g) {
 				for _, u := range s.Neighbours(v) {
-					if m.home[u] == None && seen.add(u) {
-						suspects = append(suspects, suspect{u, true})
+					free := m.home[u] == None
+					if (free || m.groups[g].urgent && m.nodes[u].doubt > suspicion) && seen.add(u) {
+						suspects = append(suspects, suspect{u, free})
 					}
 				}
 			}
@@ -266,12 +271,7 @@ const (
 // announceGroups names the pending groups that are sure or have settled, and
 // drops those that a whole window has not confirmed.
 func (m *Model) announceGroups() {
-	var known traffic
-	for i := range m.groups {
-		if g := &m.groups[i]; g.alive && !g.pending() {
-			known = known.plus(g.usual)
-		}
-	}
+	usual := m.cohesion()
 	for g := range int32(len(m.groups)) {
 		state := &m.groups[g]
 		if !state.alive || !state.pending() {
@@ -279,7 +279,7 @@ func (m *Model) announceGroups() {
 		}
 		steady := !state.measured && state.seasoning+state.degree() >= confirmed &&
 			float64(state.gained) <= settled*float64(state.size) && !m.lapsing(state)
-		whole := state.usual.cohesion() >= fragment*known.cohesion() || state.seasoning >= loose
+		whole := state.usual.cohesion() >= fragment*usual || state.seasoning >= loose
 		switch {
 		case state.urgent || whole && (state.sure || steady):
 			kind := Emerged

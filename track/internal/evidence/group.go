@@ -49,8 +49,23 @@ func (g *group) conductance() float64 { return ratio(g.usual.cut, g.usual.volume
 // reweigh sets the odds, mostly from the newest slot if that is a large one:
 // what befalls a whole group says nothing about one member.
 func (g *group) reweigh() {
-	past := g.usual.times(min(1, ratio(recentContacts, g.usual.contacts())))
+	weight := float64(recentContacts)
+	if expected := g.insideShare() * g.newest.contacts(); 2*g.newest.inside < expected && shortfall(g.newest.inside, expected) > inertia {
+		weight = 1 // it has not met in this slot
+	}
+	past := g.usual.times(min(1, ratio(weight, g.usual.contacts())))
 	g.odds = past.plus(g.newest).odds()
+}
+
+// cohesion returns the usual cohesion of the groups that have been announced.
+func (m *Model) cohesion() float64 {
+	var known traffic
+	for i := range m.groups {
+		if g := &m.groups[i]; g.alive && !g.pending() {
+			known = known.plus(g.usual)
+		}
+	}
+	return known.cohesion()
 }
 
 // young reports whether nodes still join g as corrections, without an event.

@@ -16,6 +16,11 @@ const (
 	// clearMerge is the evidence by which a merge must beat the moves of a few
 	// members, which bring about contacts across as well.
 	clearMerge = 5
+	// breadth is the share of the smaller group that must each have a partner of
+	// their own in the other.
+	breadth = 1.0 / 3
+	// wariest is the number of returns beyond which a merge needs no more evidence.
+	wariest = 4
 )
 
 // A match is a pair of groups that may have merged.
@@ -124,19 +129,19 @@ func (m *Model) tryMerge(g, h int32) {
 	whole, threshold := suffixes[depth-1], m.groupThreshold()
 	// A guess gives way to a better one. What has been announced needs proof.
 	guess := (m.provisional(g) || m.provisional(h)) && whole.cross >= leastPartners && whole.mixing() >= whole.breakEven()
-	proven := whole.mixing() >= whole.lastingly() && m.provesMerge(whole, depth, whole.background())
+	proven := whole.mixing() >= whole.lastingly() && m.provesMerge(g, h, whole, depth, whole.background())
 	d, before := whole, whole.background()
 	if recent := strongest(suffixes, division.againstUnrelated); !guess && (!proven || suffixes[recent-1].mixing() >= d.together()) {
 		depth, d = recent, suffixes[recent-1]
 		earlier := ratio(whole.cross-d.cross, whole.crossIfOne()-d.crossIfOne()+groupLikeness)
 		before = min(max(d.background(), earlier), leakiest)
-		proven = proven || d.mixing() >= d.together() && m.provesMerge(d, depth, before)
+		proven = proven || d.mixing() >= d.together() && m.provesMerge(g, h, d, depth, before)
 	}
 	if d.contrast() > leakiest || !guess && d.againstUnrelated() < threshold/2 {
 		return
 	}
 	switch margin, wide := againstMoves(p, s, depth, d.background()), clearMerge/m.options.Sensitivity; {
-	case guess && margin >= 0, proven && margin >= wide:
+	case guess && margin >= 0, proven && margin >= wide && p.broad(s, depth):
 		m.merge(g, h, depth, d, before)
 	case margin > -wide:
 		m.groups[g].entangled, m.groups[h].entangled = true, true
@@ -144,16 +149,34 @@ func (m *Model) tryMerge(g, h int32) {
 }
 
 // provesMerge reports whether d, of the newest depth slots, is evidence enough
-// for one group against two with the mixing that they had before.
-func (m *Model) provesMerge(d division, depth int, before float64) bool {
-	return depth >= m.lasting() && d.forOne(before)/m.spread.groups.factor() >= m.groupThreshold()
+// for one group against two with the mixing that they had before. Groups that
+// have been given up before, and came back, need more.
+func (m *Model) provesMerge(g, h int32, d division, depth int, before float64) bool {
+	wariness := float64(1 + min(max(m.groups[g].habit.returns, m.groups[h].habit.returns), wariest))
+	return depth >= m.lasting() && d.forOne(before)/m.spread.groups.factor() >= wariness*m.groupThreshold()
+}
+
+// broad reports whether many on both sides have had a part in the contacts
+// across. One circular letter, or one thread, joins no groups.
+func (p *patch) broad(s sides, depth int) bool {
+	paired, couples, ones := make([]bool, len(s)), 0, 0
+	for _, e := range p.newest(depth) {
+		if s[e.a] != s[e.b] && !paired[e.a] && !paired[e.b] {
+			paired[e.a], paired[e.b] = true, true
+			couples++
+		}
+	}
+	for _, side := range s {
+		ones += int(side)
+	}
+	return couples >= leastPartners && float64(couples) >= breadth*float64(min(ones, len(s)-ones))
 }
 
 // againstMoves returns the evidence for one group against two between which
 // some members have moved.
 func againstMoves(p *patch, s sides, depth int, background float64) float64 {
 	moved, g := slices.Clone(s), p.graph(depth)
-	polish(g, moved, moveCost/-math.Log(background))
+	polish(g, moved, 1, moveCost/-math.Log(background))
 	var sizes [2]int
 	cost := 0.0
 	for i, side := range moved {

@@ -31,17 +31,6 @@ const (
 	crowd  = 20
 	// inertia is the evidence that keeps a guess in its place against a better one.
 	inertia = 2
-	// fallen is the share of its usual contacts inside that a mover has at most,
-	// and busier the multiple of its usual activity that counts against its home.
-	// A node that adds to its contacts, as a comet's does, has not moved.
-	fallen = 2.0 / 3
-	busier = 1.5
-	// absence is the evidence from missing contacts alone that leaving for no
-	// other group needs. Half of it sets a member adrift.
-	absence = 5
-	// lastingAway is the number of slots spent mostly outside that set a member
-	// adrift though it keeps its contacts inside: more than a burst lasts.
-	lastingAway = 3
 )
 
 // moveNodes moves the nodes that the evidence places elsewhere, and returns
@@ -145,85 +134,14 @@ func (m *Model) weigh(w *worker, s suspect, limits limits) verdict {
 	return change
 }
 
-// weighChange tests a lead against what the node itself did before it, so that
-// a node with several groups does not migrate among them.
-func (m *Model) weighChange(v int32, l lead, p *past, limits limits) verdict {
-	// The running doubt has weighed each slot by the group as it was then.
-	doubt := float64(m.nodes[v].doubt)
-	if l.gain <= 0 || p.home != None && doubt == 0 {
-		return verdict{}
-	}
-	if l.to != None && l.support(&m.groups[l.to], l.tie) < limits.entry {
-		l.to, l.tie = None, tie{} // a few friends, often
-	}
-	// The part of its contacts outside that has taken the place of those inside.
-	counted, missing := 1.0, math.Inf(1)
-	if scale := ratio(l.network, p.network-l.network); scale > 0 && p.home != None {
-		usualInside, usualTotal := scale*(p.inside-l.inside+1), scale*(p.total-l.total+1)
-		missing = shortfall(l.inside, usualInside)
-		counted = min(1, ratio(max(0, busier*usualTotal+leastPartners-l.inside), l.strangers))
-		if l.inside > fallen*usualInside {
-			counted = 0
-		}
-	}
-	home, there := m.oddsOf(p.home), m.oddsOf(l.to)
-	stays, strays := m.usualShares(v, l, p)
-	inside, across := l.atHome().telling(m.sizeOf(p.home)), counted*l.tie.telling(m.sizeOf(l.to))
-	rest := counted * (l.strangers - l.tie.partners)
-	unchanged := weightOf(inside, stays, home.share) + weightOf(across, strays, there.share) +
-		weightOf(rest, 1-stays-strays, 1-home.share-there.share)
-	gain := (there.score(across, inside+across+rest) - unchanged) / limits.spread
-
-	if gain < limits.change || l.to == p.home || l.to == None && (missing < absence || doubt < min(limits.change, gravestDoubt)/2 || m.lapsing(&m.groups[p.home])) {
-		adrift := p.home != None && l.to == None && l.gain >= suspicion && (missing >= absence/2.0 || l.away >= lastingAway)
-		return verdict{adrift: adrift, depth: l.depth}
-	}
-	proof := Proof{Since: m.slots[l.depth-1].index, Seen: l.tie.contacts, Expected: strays * l.total}
-	if l.to == None {
-		proof.Seen, proof.Expected = l.inside, stays*l.total
-	}
-	news := m.firm(v)
-	if p.home == None {
-		news = !m.young(l.to)
-	}
-	return verdict{move: true, to: l.to, depth: l.depth, inside: l.tie.contacts, total: l.total, news: news, proof: proof}
-}
-
-// usualShares returns the shares of its contacts that v had at home, and in
-// the lead's group, before the lead.
-func (m *Model) usualShares(v int32, l lead, p *past) (stays, strays float64) {
-	home := m.oddsOf(p.home)
-	before := p.total - l.total
-	inside, total := p.inside-l.inside, before
-	if n := m.nodes[v]; float64(n.total)-l.total > total {
-		inside, total = max(0, float64(n.inside)-l.inside), float64(n.total)-l.total
-	}
-	stays = ownCohesion(inside, total, home.cohesion)
-	if l.to == None {
-		return stays, 0
-	}
-	byChance := (1 - stays) * m.groups[l.to].odds.share / (1 - home.share)
-	seen := (p.ties[l.to].contacts - l.tie.contacts - 1) / (before + groupLikeness) // one can be chance
-	// What it has long lacked at home, beyond three deviations, may have gone there.
-	lacking := home.cohesion - stays - 3*math.Sqrt(home.cohesion*(1-home.cohesion)/(total+groupLikeness))
-	return stays, min(max(byChance, seen, lacking), surest*(1-stays))
-}
-
-// weightOf returns the evidence of count contacts that have probability p, and
-// would have had byChance.
-func weightOf(count, p, byChance float64) float64 {
-	if count <= 0 || p <= 0 || byChance <= 0 {
-		return 0
-	}
-	return count * math.Log(p/byChance)
-}
-
 // weighGuess puts a node without a firm place where all of its past fits best.
 func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 	best := verdict{to: p.home, total: p.total}
 	bar := 0.0
 	if p.home != None {
-		if bar = p.hint(&m.groups[p.home], p.atHome()) + inertia; bar < 0 && m.nodes[v].doubt > 0 && !m.lapsing(&m.groups[p.home]) {
+		home := &m.groups[p.home]
+		astray := m.nodes[v].doubt > 0 || 3*p.inside < home.odds.cohesion*p.total
+		if bar = p.hint(home, p.atHome()) + inertia; bar < 0 && astray && !m.lapsing(home) {
 			best.to = None
 		}
 	}
@@ -251,7 +169,12 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 // twice the contacts in another group that it has in its own.
 func (m *Model) weighDrift(p *past, limits limits) verdict {
 	var best verdict
-	bar := m.groups[p.home].odds.score(p.inside, p.total) + limits.change
+	home := m.groups[p.home].odds
+	bar := home.score(p.inside, p.total) + limits.change
+	if p.inside < leastContrast*home.share*p.total && 3*p.inside < home.cohesion*p.total &&
+		p.support(&m.groups[p.home], p.atHome()) < -2*limits.spread*limits.change && !m.lapsing(&m.groups[p.home]) {
+		best = verdict{move: true, to: None, total: p.total, news: true, proof: Proof{m.slots[p.depth-1].index, p.inside, home.cohesion * p.total}}
+	}
 	for _, g := range p.touched {
 		t := p.ties[g]
 		if t.partners < leastPartners || t.contacts < 2*p.inside || !m.admits(g, p.home) {

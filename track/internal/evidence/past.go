@@ -6,6 +6,7 @@ import "math"
 // slot back to some age.
 type past struct {
 	home    int32
+	nodes   float64 // in the whole network
 	depth   int     // the slots counted
 	network float64 // the contacts of the whole network in them
 	away    int     // those of them in which most of its contacts were outside
@@ -33,15 +34,17 @@ func (t tie) telling(size float64) float64 {
 	return min(t.contacts, -size*math.Log(1-t.partners/size))
 }
 
-// beside returns the number of the node's partners that are not those of t.
-func (p *past) beside(t tie) float64 { return p.fellows + p.strangers - t.partners }
+// beside returns the node's tie to all but the group to which it has tie t.
+func (p *past) beside(t tie) tie {
+	return tie{p.total - t.contacts, p.fellows + p.strangers - t.partners}
+}
 
 // atHome returns its tie to its own group.
 func (p *past) atHome() tie { return tie{p.inside, p.fellows} }
 
 const (
 	// eccentricity is the evidence that it takes to give a node a cohesion of its own.
-	eccentricity = 3
+	eccentricity = 6
 	// mostGroups is the number of groups that a node can divide its contacts among.
 	mostGroups = 8
 )
@@ -50,7 +53,7 @@ const (
 // to which it has tie t: as a member like any other, or as one with several groups.
 func (p *past) support(g *group, t tie) float64 {
 	o, inside := g.odds, t.telling(float64(g.size))
-	total := inside + p.beside(t)
+	total := inside + p.beside(t).telling(p.nodes-float64(g.size))
 	score := o.score(inside, total)
 	if own := ratio(inside, total); own < o.cohesion && own >= max(leastContrast*o.share, o.cohesion/mostGroups) {
 		return max(score, newOdds(own, o.share).score(inside, total)-eccentricity)
@@ -68,14 +71,14 @@ func (p *past) hint(g *group, t tie) float64 {
 }
 
 // begin empties the past.
-func (p *past) begin(home int32, groups int) {
+func (p *past) begin(home int32, nodes, groups int) {
 	for _, g := range p.touched {
 		p.ties[g] = tie{}
 	}
 	if len(p.ties) < groups {
 		p.ties = make([]tie, 2*groups)
 	}
-	*p = past{home: home, ties: p.ties, touched: p.touched[:0]}
+	*p = past{home: home, nodes: float64(nodes), ties: p.ties, touched: p.touched[:0]}
 }
 
 // deepen counts v's contacts in the next older slot.
@@ -132,7 +135,7 @@ const (
 // lookUp counts the suspect's past into w.past, and returns the best lead.
 func (m *Model) lookUp(w *worker, s suspect, entry float64) lead {
 	p := &w.past
-	p.begin(m.home[s.node], len(m.groups))
+	p.begin(m.home[s.node], len(m.home), len(m.groups))
 	w.partners.reset(len(m.home))
 	best := lead{to: None}
 	for depth := m.depthSince(m.since[s.node]); p.depth < depth; {
@@ -188,5 +191,5 @@ func (m *Model) admits(g, home int32) bool {
 		return true
 	}
 	from, to := &m.groups[home], &m.groups[g]
-	return !(from.entangled && to.entangled) && (m.provisional(home) || !to.pending())
+	return !(from.entangled && to.entangled) && (m.provisional(home) || !to.pending() || to.urgent)
 }

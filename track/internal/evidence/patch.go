@@ -181,9 +181,9 @@ func strengths(g *graph.Graph, s sides, v int32) (own, other float64) {
 // polishPasses bounds polish, which has mostly settled after two.
 const polishPasses = 4
 
-// polish moves nodes to the other side while that raises the modularity by more
-// than toll contacts each.
-func polish(g *graph.Graph, s sides, toll float64) {
+// polish moves nodes to the other side while that raises the modularity at the
+// given resolution by more than toll contacts each.
+func polish(g *graph.Graph, s sides, resolution, toll float64) {
 	var volume [2]float64
 	for v := range int32(len(s)) {
 		own, other := strengths(g, s, v)
@@ -195,7 +195,7 @@ func polish(g *graph.Graph, s sides, toll float64) {
 			own, other := strengths(g, s, v)
 			degree := own + other
 			byChance := degree * ratio(volume[1-s[v]]-volume[s[v]]+degree, volume[0]+volume[1])
-			if other-own-byChance > toll {
+			if other-own-resolution*byChance > toll {
 				volume[s[v]] -= degree
 				s[v] = 1 - s[v]
 				volume[s[v]] += degree

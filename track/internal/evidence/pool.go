@@ -17,6 +17,7 @@ type pool struct {
 	// partners counts each node's partners anywhere, and atHome those in its
 	// own group that are not in the pool.
 	partners, atHome []float64
+	ages             []int32 // the slots in which each has been free or adrift
 	active           float64 // the nodes with a partner
 	// background is the sum of the degrees in the traffic that no group
 	// explains, and volume that in all traffic.
@@ -70,7 +71,8 @@ func (m *Model) connect(p *pool, since []int32, depth int) []graph.Edge {
 	p.partners, p.atHome = make([]float64, len(p.nodes)), make([]float64, len(p.nodes))
 	for a, v := range p.nodes {
 		seen.reset(len(m.home))
-		for age := range min(depth, m.depthSince(since[a])) {
+		p.ages = append(p.ages, int32(min(depth, m.depthSince(since[a]))))
+		for age := range int(p.ages[a]) {
 			row := m.slots[age].Neighbours(v)
 			p.work += len(row) + 1
 			for _, u := range row {

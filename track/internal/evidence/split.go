@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -48,6 +49,30 @@ func (m *Model) splitGroups() {
 			}
 		}
 		due = parts
+	}
+	for _, l := range m.journal.lives {
+		if l.kind == Split {
+			m.nameParts(l.from[0], l.to)
+		}
+	}
+}
+
+// nameParts leaves the id of g to the largest of its parts that does not have
+// an old one to go back to, and names the others.
+func (m *Model) nameParts(g int32, parts []int32) {
+	claim := func(part int32) int {
+		return m.groups[part].size + len(m.home)*one(m.archive.recall(m.members(part)) == nil)
+	}
+	heir := slices.MaxFunc(parts, func(a, b int32) int { return cmp.Compare(claim(a), claim(b)) })
+	habit := m.groups[g].habit
+	for _, part := range parts {
+		if part != heir {
+			m.name(part)
+		}
+	}
+	if heir != g {
+		m.groups[heir].announced, m.groups[heir].habit = m.step, habit
+		m.journal.renumber(g, heir)
 	}
 }
 
@@ -104,43 +129,59 @@ func (m *Model) weighSplit(p *patch, s sides, bar float64) fissure {
 	var depth int
 	for range 2 {
 		depth = strongest(p.divide(s), division.forTwo)
-		polish(p.graph(depth), s, 0)
+		p.polish(s, depth)
 	}
-	if depth >= m.lasting() {
-		if f := p.fissure(s, depth, bar, m.spread.groups.factor()); f.sides != nil {
-			return f
-		}
+	if d, evidence := p.weigh(s, depth); depth >= m.lasting() && evidence/m.spread.groups.factor() >= bar && d.mixing() < d.apart() {
+		return p.fissure(s, depth)
 	}
 	if !m.provisional(p.groups[0]) {
 		return fissure{}
 	}
 	depth = len(p.layers)
-	polish(p.graph(depth), s, 0)
-	return p.fissure(s, depth, bar/guessing, 1)
+	p.polish(s, depth)
+	d, evidence := p.weigh(s, depth)
+	atMost := ratio(d.cross+2*math.Sqrt(d.cross), d.crossIfOne()) // two deviations above its mixing
+	if evidence >= bar/guessing && (d.mixing() < d.apart() || atMost < d.breakEven()) {
+		return p.fissure(s, depth)
+	}
+	return fissure{}
 }
 
-// fissure returns the split of p into the given sides, if its newest depth slots
-// support it. The evidence must stand against two kinds of chance: that the best
-// of all divisions looks good, and that groups come apart for a while.
-func (p *patch) fissure(s sides, depth int, bar, spread float64) fissure {
+// polish improves the sides on the newest depth slots. Its resolution is that of
+// the likelihood, as plain modularity would fill a small side up.
+func (p *patch) polish(s sides, depth int) {
+	d := p.divide(s)[depth-1]
+	inside := 1 / (1 - (1-d.background())*ratio(d.crossIfOne(), d.union().inside)) // the sides' density
+	polish(p.graph(depth), s, inside*d.breakEven(), 0)
+}
+
+// weigh returns the division of p's newest depth slots into the given sides,
+// and the evidence for it beyond what the best of all divisions has by chance.
+// There is none unless each side could be a group.
+func (p *patch) weigh(s sides, depth int) (d division, evidence float64) {
 	g := p.graph(depth)
 	d, a, b := p.divide(s)[depth-1], shapeOf(g, s, 0), shapeOf(g, s, 1)
-	burstiness := max(1, ratio(a.burstiness*a.pairs+b.burstiness*b.pairs, a.pairs+b.pairs))
-	evidence := min(d.forTwo()/burstiness-namingCost(a.nodes, a.nodes+b.nodes), d.forTwo()/spread)
-	whole := func(side shape) bool { return side.nodes >= smallest && side.pairs > side.nodes }
-	if evidence < bar || !whole(a) || !whole(b) || d.mixing() >= d.apart() {
-		return fissure{}
+	if min(a.nodes, b.nodes) < smallest || a.pairs <= a.nodes || b.pairs <= b.nodes {
+		return d, 0
 	}
-	// Members without a contact stay with the larger side, which keeps the id.
-	larger := uint8(0)
-	if b.nodes > a.nodes {
-		larger = 1
+	burstiness := max(1, (a.burstiness*a.pairs+b.burstiness*b.pairs)/(a.pairs+b.pairs))
+	return d, d.forTwo()/burstiness - namingCost(a.nodes, a.nodes+b.nodes)
+}
+
+// fissure puts the larger side, which keeps the id, first. Members without a
+// contact in the newest depth slots go with it.
+func (p *patch) fissure(s sides, depth int) fissure {
+	heard := make([]bool, len(s))
+	for _, e := range p.newest(depth) {
+		heard[e.a], heard[e.b] = true, true
 	}
-	s = slices.Clone(s)
+	var sizes [2]int
+	for v, side := range s {
+		sizes[side] += one(heard[v])
+	}
+	larger := uint8(one(sizes[1] > sizes[0]))
 	for v := range s {
-		if s[v] ^= larger; len(g.Neighbours(int32(v))) == 0 {
-			s[v] = 0
-		}
+		s[v] = (s[v] ^ larger) * uint8(one(heard[v]))
 	}
 	return fissure{s, depth}
 }
@@ -162,7 +203,7 @@ func (m *Model) split(g int32, f fissure) int32 {
 		m.groups[part].seasoning = 0
 	}
 	if !m.groups[g].pending() {
-		m.name(h)
+		m.groups[h].id = m.groups[g].id // until all parts are known
 		m.journal.split(g, h, Proof{Since: m.slots[f.depth-1].index, Seen: d.cross, Expected: d.crossIfOne()})
 	}
 	return h
