@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -107,23 +108,17 @@ func (j *journal) renumber(g, h int32) {
 	}
 }
 
-// leavers returns the nodes that have left g, with the proof of those that left for no other group.
-func (j *journal) leavers(g int32) (nodes []int32, proof Proof) {
+// losses returns the contacts that g's leavers have had with it, and would have had.
+func (j *journal) losses(g int32) Proof {
+	proof := Proof{Since: math.MaxInt64}
 	for _, s := range j.shifts {
-		if s.from != g {
-			continue
-		}
-		if len(nodes) == 0 {
-			proof.Since = s.proof.Since
-		}
-		if nodes = append(nodes, s.node); s.to == None {
+		if s.from == g && s.to == None {
 			proof = proof.and(s.proof)
-		} else {
+		} else if s.from == g {
 			proof = proof.and(Proof{Since: s.proof.Since, Expected: s.proof.Seen})
 		}
 	}
-	slices.Sort(nodes)
-	return slices.Compact(nodes), proof
+	return proof
 }
 
 // report returns the step's changes: those to whole groups, then the moves.
@@ -135,6 +130,11 @@ func (m *Model) report() []Change {
 	for _, l := range m.journal.lives {
 		for _, g := range l.to {
 			l.nodes = append(l.nodes, m.members(g)...)
+		}
+		if len(l.nodes) == 0 { // a merged group has ended in the same step
+			for _, g := range l.from {
+				l.nodes = append(l.nodes, m.groups[g].before...)
+			}
 		}
 		changes = append(changes, Change{l.kind, m.ids(l.from...), m.ids(l.to...), l.nodes, l.proof})
 	}

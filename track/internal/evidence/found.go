@@ -288,7 +288,7 @@ func (m *Model) announceGroups() {
 			}
 			m.journal.lives = append(m.journal.lives, life{kind: kind, to: []int32{g}, proof: m.proofOfLife(g)})
 		case int(m.step-state.since) > 2*m.options.Window:
-			m.vanish(g, nil, m.step, Proof{})
+			m.vanish(g, m.step, Proof{})
 		}
 	}
 }

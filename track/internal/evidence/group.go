@@ -21,6 +21,7 @@ type group struct {
 	// The rest is derived, or lasts for one step.
 	size      int
 	members   []int32 // until tidied, with former members and repeats
+	before    []int32 // its members when the step began
 	untidy    bool
 	newest    traffic // in the newest slot
 	odds      odds

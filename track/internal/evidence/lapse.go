@@ -1,9 +1,6 @@
 package evidence
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // A lapse is the running evidence that a group is no more.
 type lapse struct {
@@ -80,7 +77,7 @@ func (m *Model) endLapsedGroups() {
 		}
 		m.watch(g, all.add(moodOf(g), -1), spread, bar)
 		if l := g.lapse; (l.scattered >= bar || l.quiet >= 1) && m.step-l.from >= g.habit.patience {
-			m.vanish(int32(i), m.members(int32(i)), l.from, l.proof)
+			m.vanish(int32(i), l.from, l.proof)
 		}
 	}
 }
@@ -119,18 +116,15 @@ func (m *Model) endErodedGroups() {
 	for g := range int32(len(m.groups)) {
 		// One below the size for founding, lest a group come and go with one member.
 		if state := &m.groups[g]; state.alive && state.size < smallest-1 {
-			left, proof := m.journal.leavers(g)
-			if len(left) == 0 {
-				proof = Proof{Since: m.slots[0].index, Seen: state.newest.inside, Expected: state.usual.scaledTo(state.newest.all).inside}
-			}
-			m.vanish(g, slices.Concat(m.members(g), left), m.step, proof)
+			proof := Proof{m.slots[0].index, state.newest.inside, state.usual.scaledTo(state.newest.all).inside}
+			m.vanish(g, m.step, proof.and(m.journal.losses(g)))
 		}
 	}
 }
 
 // vanish ends g, whose last members stopped being a group at the given step.
-func (m *Model) vanish(g int32, members []int32, step int32, proof Proof) {
-	if !m.groups[g].pending() {
+func (m *Model) vanish(g, step int32, proof Proof) {
+	if members := m.groups[g].before; !m.groups[g].pending() {
 		m.journal.lives = append(m.journal.lives, life{kind: Vanished, from: []int32{g}, nodes: members, proof: proof})
 		if !m.baseline || m.groups[g].seasoning >= seasoned {
 			m.remember(g, members, step)

@@ -104,12 +104,11 @@ func (m *Model) gainOf(l lead, usual custom, counted float64, limits limits) flo
 	}
 	stays := (home.cohesion + home.share*math.Exp(there.outside)) / 2
 	strays := (there.cohesion + there.share*math.Exp(home.outside)) / 2
-	againstBoth := moved - score(stays, strays)
-	if againstBoth < 0 {
-		return 0
+	if gone := home.share * math.Exp(there.outside); l.inside > l.total*(gone+stays)/2 {
+		return 0 // it is nearer to being in both than to having left
 	}
 	single := weightOf(usual.inside, home.cohesion, stays) + weightOf(usual.total-usual.inside, 1-home.cohesion, 1-stays)
-	return min(gain, againstBoth+max(0, single)+limits.entry)
+	return min(gain, moved-score(stays, strays)+max(0, single)+limits.second)
 }
 
 // weightOf returns the evidence of count contacts that have probability p, and

@@ -66,6 +66,7 @@ type Model struct {
 	vacant  []int32 // the unused group numbers, descending
 	journal journal
 	workers []*worker
+	misfits float64 // the share of members that seem to have several groups
 	bounded int
 }
 
@@ -140,6 +141,7 @@ func (m *Model) advance(window []Slot, nodes int) {
 			m.groups[g] = group{}
 			m.vacant = append(m.vacant, g)
 		}
+		m.groups[g].before = m.members(g)
 	}
 }
 

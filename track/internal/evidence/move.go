@@ -91,6 +91,7 @@ type limits struct {
 	partners float64 // that such a guess needs
 	newcomer float64 // for a node without a past to join a known group
 	change   float64 // to overturn a firm place
+	second   float64 // that a member is in a given second group
 	spread   float64
 }
 
@@ -100,6 +101,7 @@ func (m *Model) limits() limits {
 		entry:    m.choice() + 1,
 		newcomer: (m.choice() + nodeMargin) / m.options.Sensitivity,
 		change:   m.nodeThreshold(),
+		second:   m.choice() - math.Log(m.misfits) + 1,
 		spread:   m.spread.nodes.factor(),
 	}
 	if m.baseline {
@@ -166,7 +168,8 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 }
 
 // weighDrift moves a firm member that has, with no sudden change, come to have
-// twice the contacts in another group that it has in its own.
+// twice the contacts in another group that it has in its own. It frees one that has no
+// more to do with its group than a stranger has.
 func (m *Model) weighDrift(p *past, limits limits) verdict {
 	var best verdict
 	home := m.groups[p.home].odds
@@ -181,8 +184,8 @@ func (m *Model) weighDrift(p *past, limits limits) verdict {
 			continue
 		}
 		even := (t.contacts + p.inside) / 2
-		lopsided := (surprise(t.contacts, even) + surprise(p.inside, even)) / limits.spread
-		if score := m.groups[g].odds.score(t.contacts, p.total); score > max(bar, limits.entry) && lopsided >= limits.change/2 {
+		uneven := (surprise(t.contacts, even) + surprise(p.inside, even)) / limits.spread
+		if score := m.groups[g].odds.score(t.contacts, p.total); score > max(bar, limits.entry) && uneven >= limits.change/2 {
 			bar = score
 			best = verdict{
 				move: true, to: g, inside: t.contacts, total: p.total, news: true,

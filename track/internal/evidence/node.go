@@ -86,6 +86,7 @@ type suspect struct {
 func (m *Model) screen() []suspect {
 	var suspects []suspect
 	var residuals dispersion
+	members, misfits := 2, 1
 	factor, turn := m.spread.nodes.factor(), int32(m.options.Window)
 	for v := range int32(len(m.home)) {
 		n, g, row := &m.nodes[v], m.home[v], m.slots[0].Neighbours(v)
@@ -102,6 +103,8 @@ func (m *Model) screen() []suspect {
 		default:
 			inside := m.countIn(row, g)
 			doubtful, misfit = m.screenMember(v, inside, len(row), &residuals, factor)
+			members, misfits = members+1, misfits+one(misfit)
+			misfit = misfit && inside < len(row)
 			n.add(inside, len(row))
 		}
 		// Those who fit badly take turns, so that each is looked up once a window.
@@ -110,6 +113,7 @@ func (m *Model) screen() []suspect {
 		}
 	}
 	m.spread.nodes.fold(m.fading(), residuals)
+	m.misfits = float64(misfits) / float64(members)
 	return suspects
 }
 
@@ -139,7 +143,7 @@ func (m *Model) screenMember(v int32, inside, total int, residuals *dispersion, 
 	if !n.confirmed && (2*inside <= total || int(n.inside)+inside >= firmInside) {
 		return true, misfit
 	}
-	return inside < total && doubt > min(suspicion, -suspiciousRun*o.outside), inside < total && misfit
+	return inside < total && doubt > min(suspicion, -suspiciousRun*o.outside), misfit
 }
 
 // screenFree updates the running evidence that a free node has joined its

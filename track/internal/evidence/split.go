@@ -164,6 +164,10 @@ func (p *patch) weigh(s sides, depth int) (d division, evidence float64) {
 	if min(a.nodes, b.nodes) < smallest || a.pairs <= a.nodes || b.pairs <= b.nodes {
 		return d, 0
 	}
+	// A side that mostly talks to others has joined them.
+	if x, y := d.side(0).cohesion(), d.side(1).cohesion(); 2*min(x, y) < max(x, y) {
+		return d, 0
+	}
 	burstiness := max(1, (a.burstiness*a.pairs+b.burstiness*b.pairs)/(a.pairs+b.pairs))
 	return d, d.forTwo()/burstiness - namingCost(a.nodes, a.nodes+b.nodes)
 }
