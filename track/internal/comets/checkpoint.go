@@ -16,8 +16,8 @@ import (
 // The pieces of a checkpoint, in the encoding of package wire.
 const (
 	// statePiece holds the last id, the first slot, the floats of Tracker.floats,
-	// the scores of the tails of stars and of cores (bits and node), and a list
-	// of the recent slots' volume and scale.
+	// an array with the two sums of the slots' volumes, the scores in the tails of
+	// stars and of cores (bits and node), and a list of the recent slots' volume and scale.
 	statePiece = "comets/state"
 	// usualPrefix and a page's number name an array of four floats a node: the
 	// two sums of its habit as a source, then as a destination.
@@ -49,6 +49,7 @@ func (t *Tracker) Save(cp window.Checkpoint) {
 	out.Uint(uint64(t.lastID))
 	out.Int(t.first)
 	writeFloats(&out, t.floats()...)
+	out.Float32s([]float32{t.crowd.volume.cells, t.crowd.volume.pairs})
 	t.stars.encode(&out)
 	t.cores.encode(&out)
 	out.Len(len(t.crowd.recent))
@@ -105,6 +106,7 @@ func (t *Tracker) restoreState(data []byte) error {
 	if data != nil {
 		t.lastID, t.first = readCount(in), in.Int()
 		readFloats(in, t.floats()...)
+		t.crowd.volume = readHabit(in)
 		t.stars.decode(in)
 		t.cores.decode(in)
 		t.crowd.recent = make([]slotSummary, in.Len())
@@ -286,6 +288,16 @@ func readFloats(in *wire.Reader, values ...*float64) {
 			in.Fail(errDamaged)
 		}
 	}
+}
+
+func readHabit(in *wire.Reader) (h habit) {
+	if sums := in.Float32s(); len(sums) == 2 {
+		h = habit{sums[0], sums[1]}
+	}
+	if !h.valid() || h.cells == 0 {
+		in.Fail(errDamaged)
+	}
+	return h
 }
 
 func readCount(in *wire.Reader) int {

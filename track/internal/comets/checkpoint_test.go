@@ -1,9 +1,11 @@
 package comets_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -158,4 +160,57 @@ func FuzzRestore(f *testing.F) {
 	f.Fuzz(func(_ *testing.T, i uint, data []byte) {
 		_ = survive(store, names[i%uint(len(names))], data, next)
 	})
+}
+
+// TestWildStreamsKeepThePromises throws overlapping blocks at a few nodes.
+func TestWildStreamsKeepThePromises(t *testing.T) {
+	for seed := range uint64(60) {
+		s, length := newStream(seed, 40, 80), 1+int(seed%7)
+		some := func() []string {
+			first := s.rng.IntN(40)
+			return s.nodes[first : first+[]int{1, 1, 3, 9, 30}[s.rng.IntN(5)]]
+		}
+		for range 25 {
+			first := s.rng.IntN(40)
+			s.plant(block{some(), some(), fmt.Sprint(s.rng.IntN(2)), between(first, min(first+1+s.rng.IntN(10), 40)), s.rng.Float64()})
+		}
+		want, store := s.replay(length), window.Checkpoint{}
+		for slot, records := range s.slots {
+			if len(records) == 0 {
+				continue
+			}
+			r, err := restore(store, length)
+			if err != nil {
+				t.Fatalf("seed %d, slot %d: %v", seed, slot, err)
+			}
+			r.slide(slot, records)
+			if got := r.judge(); !reflect.DeepEqual(got, want[slot]) {
+				t.Fatalf("seed %d, slot %d: %s", seed, slot, cmp.Diff(want[slot], got))
+			}
+			r.save(store)
+			if err := wellFormed(want[slot]); err != nil {
+				t.Fatalf("seed %d, slot %d: %v", seed, slot, err)
+			}
+		}
+	}
+}
+
+func wellFormed(r result) error {
+	ascending := func(names []string) bool {
+		return len(names) > 0 && slices.IsSorted(names) && len(slices.Compact(slices.Clone(names))) == len(names)
+	}
+	for _, c := range r.Comets {
+		if !ascending(c.Sources) || !ascending(c.Destinations) || !ascending(c.Labels) || !(c.Density >= 0 && c.Density <= 1) ||
+			!slices.IsSortedFunc(c.Slots, time.Time.Compare) || len(slices.Compact(slices.Clone(c.Slots))) < len(c.Slots) {
+			return fmt.Errorf("comet %+v", c)
+		}
+	}
+	for _, e := range r.Events {
+		listed := slices.ContainsFunc(r.Comets, func(c track.Comet) bool { return slices.Contains(e.To, c.ID) })
+		if listed == (e.Type == track.Vanished) || len(e.Nodes) == 0 || e.Evidence.Summary == "" {
+			return fmt.Errorf("event %+v", e)
+		}
+	}
+	_, err := json.Marshal(r) // it refuses NaN and infinity
+	return err
 }

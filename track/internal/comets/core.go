@@ -33,13 +33,14 @@ const (
 )
 
 // searchCore looks for a core around a seed, and notes the nodes that need not
-// be tried again. A seed that is news by itself vouches for the core that it is
-// a row of. It reports whether the seed's cells have gone to a core.
-func (t *Tracker) searchCore(from seed, vouches bool, tried map[seed]bool) bool {
+// be tried again. If the seed's own star is news, it vouches for a core that
+// has most of its cells; otherwise voucher is nil. It reports whether the
+// seed's cells have gone to a core.
+func (t *Tracker) searchCore(from seed, voucher *candidate, tried map[seed]bool) bool {
 	// A seed that vouches may overdraw the budget, as each row of a core that
 	// is not found would be announced by itself.
 	before, budget := t.degree[from.side][from.node], t.budget
-	if before < 2 || budget < 0 && (!vouches || budget < -t.effort()) {
+	if before < 2 || budget < 0 && (voucher == nil || budget < -t.effort()) {
 		return false
 	}
 	tried[from] = true
@@ -52,11 +53,25 @@ func (t *Tracker) searchCore(from seed, vouches bool, tried map[seed]bool) bool 
 			tried[seed{s, node}] = true
 		}
 	}
-	if core := t.weighCore(e, vouches && contains(e[from.side], from.node)); core != nil {
+	if core := t.weighCore(e, voucher != nil && voucher.liesIn(e)); core != nil {
 		t.admit(core)
 		t.budget = budget // only fruitless work counts
 	}
 	return 2*t.degree[from.side][from.node] < before
+}
+
+// liesIn reports whether the nodes of e span most of a candidate's cells.
+func (c *candidate) liesIn(e extent) bool {
+	inside := 0
+	for _, cells := range c.cells {
+		for _, cell := range cells {
+			if contains(e[source], cell.Src) && contains(e[destination], cell.Dst) {
+				inside++
+			}
+		}
+	}
+	_, all := c.activity()
+	return 2*inside >= all
 }
 
 // fitCore runs Com2 from a seed, on patches that follow the block as it grows.
@@ -75,6 +90,7 @@ func (t *Tracker) fitCore(from seed) extent {
 	}
 	p.Find(int(from.side), p.node(from.node), t.rng)
 	e = p.core()
+	t.budget -= p.Work()
 	for range recuts {
 		if !isCore(e) || t.isHopeless(e, p.Tally()) {
 			return extent{}
@@ -82,6 +98,7 @@ func (t *Tracker) fitCore(from seed) extent {
 		previous := e
 		p = t.cut(e, slots, nil)
 		e = p.refine(e)
+		t.budget -= p.Work()
 		if slices.Equal(e[source], previous[source]) && slices.Equal(e[destination], previous[destination]) {
 			break
 		}

@@ -23,6 +23,7 @@ const (
 // The crowd is what is usual in the network as a whole.
 type crowd struct {
 	recent []slotSummary // of the last depth judged slots, newest first
+	volume habit         // of the slots
 	// median is that of the active nodes' degrees in the newest slot. busy is
 	// their ninth decile, or its fading record if that is higher.
 	median, busy float64
@@ -67,14 +68,34 @@ func (r *rate) chance() float64 { return (r.hits + priorChance*priorTrials) / (r
 func (t *Tracker) survey() {
 	newest := t.layers[0]
 	newest.Degrees(t.degree[source], t.degree[destination])
-	volume, stride := len(newest.Cells), 1+min(len(newest.Cells), len(t.degree[source]))/sampled
-	degrees, ratios := []float64{1}, slices.Repeat([]float64{1}, calmVotes)
+	volume := len(newest.Cells)
+	if volume > 0 {
+		volume -= int(slices.Max(t.degree[source]) + slices.Max(t.degree[destination]))
+	}
+	degrees, ratios := t.sampleDegrees()
+	summary := slotSummary{volume: float64(max(volume, 0) + 1), scale: max(ratios[len(ratios)/2], 1)}
+	if summary.scale > wild { // errors in the habits are scaled up too, so allow for them
+		summary.scale = ratios[len(ratios)*9/10]
+	}
+
+	c := &t.crowd
+	// Small degrees move the median in coarse steps, so a mild rise is read off the volume.
+	summary.scale = max(summary.scale, min(summary.volume/c.volume.degree(summary.volume), wild))
+	c.volume = c.volume.with(summary.damped(int(summary.volume)))
+	c.recent = slices.Insert(c.recent[:min(len(c.recent), depth-1)], 0, summary)
+	c.median = degrees[(len(degrees)-1)/2]
+	c.busy = max(degrees[(len(degrees)-1)*9/10]/summary.scale, c.busy*crowdFading)
+	if t.now() == t.first {
+		t.sampleTies()
+	}
+}
+
+// sampleDegrees returns, in ascending order, the degrees of some active nodes on
+// either side, and their ratios to what is usual for an active slot.
+func (t *Tracker) sampleDegrees() (degrees, ratios []float64) {
+	stride := 1 + min(len(t.layers[0].Cells), len(t.degree[source]))/sampled
+	degrees, ratios = []float64{1}, slices.Repeat([]float64{1}, calmVotes)
 	for s, all := range t.degree {
-		largest := int32(0)
-		for _, degree := range all {
-			largest = max(largest, degree)
-		}
-		volume -= int(largest)
 		for node := t.rng.IntN(stride); node < len(all); node += stride {
 			if all[node] == 0 {
 				continue
@@ -87,18 +108,7 @@ func (t *Tracker) survey() {
 	}
 	slices.Sort(degrees)
 	slices.Sort(ratios)
-	summary := slotSummary{volume: float64(max(volume, 0) + 1), scale: max(ratios[len(ratios)/2], 1)}
-	if summary.scale > wild { // errors in the habits are scaled up too, so allow for them
-		summary.scale = ratios[len(ratios)*9/10]
-	}
-
-	c := &t.crowd
-	c.recent = slices.Insert(c.recent[:min(len(c.recent), depth-1)], 0, summary)
-	c.median = degrees[(len(degrees)-1)/2]
-	c.busy = max(degrees[(len(degrees)-1)*9/10]/summary.scale, c.busy*crowdFading)
-	if t.now() == t.first {
-		t.sampleTies()
-	}
+	return degrees, ratios
 }
 
 // sampleTies measures how tightly the free cells of the newest slot are knit.

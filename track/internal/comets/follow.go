@@ -120,7 +120,7 @@ func (t *Tracker) age(c *comet) {
 	// The end of an adopted comet is news only if it could be relied on.
 	expected := c.level * c.pause.weight
 	reliable := t.isUnfailing(c) || c.isRegular() && c.actives >= 2*max(t.window.Length(), depth)
-	c.dormant, c.ended = true, c.announced || reliable && -blocks.Surprise(float64(c.pause.cells), expected) >= t.bar(&t.stars)
+	c.dormant, c.ended = true, c.announced || reliable && c.isSilent() && -blocks.Surprise(float64(c.pause.cells), expected) >= t.bar(&t.stars)
 	if c.ended {
 		t.tell(Vanished, c, nil, Evidence{
 			Since: c.pause.since, Seen: c.pause.cells, Expected: expected,
@@ -134,11 +134,14 @@ func (t *Tracker) isUnfailing(c *comet) bool {
 	return c.longestPause == 0 && c.actives >= max(t.window.Length(), depth)
 }
 
+// isSilent reports whether a comet has had next to nothing in its pause, and has not just dimmed.
+func (c *comet) isSilent() bool { return float64(c.pause.cells) <= trickle*c.level*c.pause.weight }
+
 // isOver reports whether a comet's pause is long enough to be its end.
 func (t *Tracker) isOver(c *comet) bool {
 	length := float64(t.window.Length())
 	switch {
-	case t.isUnfailing(c):
+	case t.isUnfailing(c) && c.isSilent():
 		return c.pause.weight >= max(length/4, leastPatience)
 	case len(c.slots) > 0:
 		return false

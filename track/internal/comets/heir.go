@@ -53,7 +53,7 @@ func (t *Tracker) silentHubs() []rankedSeed {
 			}
 		}
 	}
-	return best(hubs, leastHubSeeds+len(t.layers[0].Cells)/cellsPerCoreSeed)
+	return best(hubs, t.quota()/2)
 }
 
 // formerStar returns the star that a hub had in nearly every recent slot until
@@ -133,10 +133,12 @@ func (t *Tracker) poll(c *comet, slots int) []rankedSeed {
 	return best(found, claimants)
 }
 
-// isEstablished reports whether a node has a star that did not begin around the end of c.
+// isEstablished reports whether a node has a star that did not begin
+// around the end of c, or of which this slot has already told.
 func (t *Tracker) isEstablished(s side, node int32, c *comet) bool {
 	own := t.index.star(s, node)
-	return own != nil && (own.born <= c.born || own.actives > depth)
+	return own != nil && (own.born <= c.born || own.actives > depth ||
+		slices.ContainsFunc(t.changes, func(told Change) bool { return told.Comet.ID == own.id }))
 }
 
 // weighHeir reports whether a node has taken over a star during the newest

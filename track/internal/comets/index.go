@@ -35,9 +35,8 @@ func (x *index) enter(c *comet) {
 	}
 	s := c.anchorSide()
 	for _, m := range c.sides[s] {
-		list := append(x.anchors[s][m.node], c)
-		slices.SortFunc(list, func(a, b *comet) int { return cmp.Compare(a.id, b.id) })
-		x.anchors[s][m.node] = list
+		x.anchors[s][m.node] = append(x.anchors[s][m.node], c)
+		slices.SortFunc(x.anchors[s][m.node], func(a, b *comet) int { return cmp.Compare(a.id, b.id) })
 		x.anchored[m.node] |= 1 << s
 	}
 }

@@ -220,6 +220,15 @@ func TestCometReturnsUnderItsID(t *testing.T) {
 	}
 }
 
+func TestSlotsOfSelfLoopsAreHarmless(t *testing.T) {
+	s := newStream(1, 6, 0)
+	for slot := range s.slots {
+		s.add(slot, "a", "a", "")
+	}
+	s.add(3, "a", "b", "")
+	expect(t, s.replay(2).events())
+}
+
 func TestEachFailureOfAServerIsTold(t *testing.T) {
 	s := town(1, 60, 600, 1)
 	s.plant(block{s.pick(60), []string{"server"}, "", append(between(0, 15), between(22, 40)...), 0.6})

@@ -23,7 +23,7 @@ func (t *Tracker) search() {
 	tried := map[seed]bool{}
 	for _, from := range t.coreSeeds(hubs) {
 		if !tried[from.seed] {
-			t.searchCore(from.seed, false, tried)
+			t.searchCore(from.seed, nil, tried)
 		}
 	}
 	for _, from := range hubs {
@@ -38,17 +38,16 @@ func (t *Tracker) search() {
 func (t *Tracker) searchStar(hub seed, tried map[seed]bool) {
 	lines := t.lines(hub)
 	star, bits := t.surgingStar(hub, lines)
-	isNews := star != nil && t.passes(&t.stars, score{bits, hub.node})
-	if !isNews {
-		if bits >= t.bar(&t.stars)/2 && !t.filling() {
-			return // it may yet become news, and adopting it would silence it
+	if star != nil && t.passes(&t.stars, score{bits, hub.node}) {
+		if !t.searchCore(hub, star, tried) && !t.awaitsSilence(star) {
+			t.admit(star)
 		}
-		star = t.everydayStar(hub.side, lines)
-	}
-	if star == nil || (isNews || !tried[hub]) && t.searchCore(hub, isNews, tried) {
 		return
 	}
-	if !isNews || !t.awaitsSilence(star) {
+	if bits >= t.bar(&t.stars)/2 && !t.filling() {
+		return // it may yet become news, and adopting it would silence it
+	}
+	if star = t.everydayStar(hub.side, lines); star != nil && (tried[hub] || !t.searchCore(hub, nil, tried)) {
 		t.admit(star)
 	}
 }
@@ -61,6 +60,9 @@ func (t *Tracker) admit(found *candidate) {
 	}
 	news := found.news != nil && !t.filling()
 	fresh := t.newComet(found)
+	if t.isFragment(fresh) {
+		return
+	}
 	if news {
 		t.stars.withdraw(fresh)
 		t.cores.withdraw(fresh)
@@ -85,6 +87,20 @@ func (t *Tracker) admit(found *candidate) {
 		t.tell(Returned, old, nil, t.backAgain(old))
 	}
 	old.announced = news || ended
+}
+
+// isFragment reports whether c is a few rows that a young core has missed so
+// far. The core's next refits will take them in.
+func (t *Tracker) isFragment(c *comet) bool {
+	wide := source
+	if len(c.sides[destination]) > len(c.sides[source]) {
+		wide = destination
+	}
+	nodes := c.nodes(wide)
+	return slices.ContainsFunc(t.comets, func(core *comet) bool {
+		return !core.isStar() && core.last == t.now() && core.actives <= depth/2 && 2*c.size() < core.size() &&
+			3*core.shares(wide, nodes) >= 2*len(nodes) && slices.ContainsFunc(core.labelIDs, c.hasLabel)
+	})
 }
 
 // newComet returns the comet of a candidate, without an id.

@@ -14,9 +14,8 @@ const (
 	stirred = 5
 	// A node is large if its degree is leastLarge, and largeFactor times the median.
 	leastLarge, largeFactor = 5, 3
-	// Each slot, so many seeds of each sort are looked at, and one more for so many cells.
-	leastHubSeeds, cellsPerHubSeed   = 64, 1000
-	leastCoreSeeds, cellsPerCoreSeed = 8, 10_000
+	// coreCost is about how many hubs can be weighed in the time of one search for a core.
+	coreCost = 8
 	// wedgeWidth is the most partners of a node that are read to find squares.
 	// A block with more stirs its nodes, and is found through them.
 	wedgeWidth = 24
@@ -60,6 +59,11 @@ func (t *Tracker) inTurn(seeds []rankedSeed, n int) []rankedSeed {
 	return slices.DeleteFunc(seeds, func(s rankedSeed) bool { return int(s.node)%turns != turn })
 }
 
+// quota returns how many doubtful seeds of a sort are looked at in this slot.
+// They are taken best first, so it need not grow as fast as the slot does.
+func (t *Tracker) quota() int { return 64 + int(math.Sqrt(float64(len(t.layers[0].Cells))))/2 }
+
+// large returns the degree from which a node may be an everyday hub.
 func (t *Tracker) large() float64 { return max(leastLarge, largeFactor*t.crowd.median) }
 
 // hubSeeds returns the nodes that may be hubs, ranked by the surprise of their
@@ -86,7 +90,7 @@ func (t *Tracker) hubSeeds() []rankedSeed {
 			}
 		}
 	}
-	n := leastHubSeeds + len(t.layers[0].Cells)/cellsPerHubSeed
+	n := t.quota()
 	all := slices.Concat(certain, best(surprising, n), t.inTurn(large, n))
 	return best(all, len(all))
 }
@@ -119,7 +123,7 @@ func (t *Tracker) coreSeeds(hubs []rankedSeed) []rankedSeed {
 			familiar = append(familiar, from)
 		}
 	}
-	n := leastCoreSeeds + len(t.layers[0].Cells)/cellsPerCoreSeed
+	n := t.quota() / coreCost
 	return append(best(novel, n), best(t.inTurn(familiar, 8*n), n/4)...)
 }
 
@@ -128,26 +132,34 @@ func (t *Tracker) coreSeeds(hubs []rankedSeed) []rankedSeed {
 // each of its sources, out of 64, so this takes one look-up a cell where
 // counting squares takes a dozen.
 func (t *Tracker) sifted() (seeds []rankedSeed) {
-	cells, salt := t.layers[0].Cells, t.rng.Uint32()|1
-	bit := func(node int32) uint64 { return 1 << (uint32(node) * golden * salt >> 26) }
+	cells, salt := t.layers[0].Cells, golden*(t.rng.Uint32()|1)
+	bit := func(node int32) uint64 { return 1 << (uint32(node) * salt >> 26) }
 	t.signatures = grown(t.signatures, len(t.degree[source]))
 	clear(t.signatures)
 	for _, cell := range cells {
 		t.signatures[cell.Dst] |= bit(cell.Src)
 	}
-	for i := 0; i < len(cells); {
-		src, last := cells[i].Src, int32(-1)
-		var once, twice uint64
-		squares, others := 0, ^bit(src)
-		for ; i < len(cells) && cells[i].Src == src; i++ {
-			signature := t.signatures[cells[i].Dst] & others
-			if cells[i].Dst != last && bits.OnesCount64(signature) <= wedgeWidth {
-				squares += bits.OnesCount64(signature&once) + bits.OnesCount64(signature&twice)
-				once, twice, last = once|signature, twice|once&signature, cells[i].Dst
+	var (
+		fetched     [256]uint64
+		once, twice uint64 // the sources that the present one has met so far
+		squares     int
+	)
+	for i, cell := range cells {
+		if i%len(fetched) == 0 { // in a loop without branches, cache misses overlap
+			for j, next := range cells[i:min(i+len(fetched), len(cells))] {
+				fetched[j] = t.signatures[next.Dst] &^ bit(next.Src)
 			}
 		}
-		if degree := t.degree[source][src]; squares >= leastSquares && degree > 1 {
-			seeds = append(seeds, rankedSeed{seed{source, src}, float64(squares) / float64(degree)})
+		endsRow := i+1 == len(cells) || cells[i+1].Src != cell.Src
+		if others := fetched[i%len(fetched)]; (endsRow || cells[i+1].Dst != cell.Dst) && bits.OnesCount64(others) <= wedgeWidth {
+			squares += bits.OnesCount64(others&once) + bits.OnesCount64(others&twice)
+			once, twice = once|others, twice|once&others
+		}
+		if endsRow {
+			if squares >= leastSquares && t.degree[source][cell.Src] > 1 {
+				seeds = append(seeds, rankedSeed{seed{source, cell.Src}, float64(squares) / float64(t.degree[source][cell.Src])})
+			}
+			once, twice, squares = 0, 0, 0
 		}
 	}
 	return seeds

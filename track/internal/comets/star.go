@@ -90,6 +90,9 @@ func (t *Tracker) bestRun(hub seed, lines [][]window.Cell, labels []int32) (best
 		older, olderAll = older-counts[k], olderAll-len(cells)
 		share := float64(older+1) / float64(olderAll+1)
 		expected := max(habit.degree(t.guess(hub.side, hub.node, k+1))*share, leastUsual) * exposure
+		if k > 0 { // the error of a habit adds up over the slots, as chance does not
+			expected *= 1 + habit.doubt()
+		}
 		if bits := blocks.Surprise(float64(seen), expected); bits > best.bits && float64(seen) >= surge*expected {
 			best = run{slots: k + 1, seen: seen, expected: expected, bits: bits, labels: labels}
 		}

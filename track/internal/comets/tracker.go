@@ -23,7 +23,7 @@ const (
 	// window's length. Evidence that needs longer is too weak to page on.
 	depth = 8
 	// A slot's searches for cores may read cellEffort times its cells, and leastEffort more.
-	cellEffort, leastEffort = 8, 200_000
+	cellEffort, leastEffort = 8, 500_000
 	// mostDormant and mostDormantMembers bound what is remembered of vanished
 	// comets, within Options.Memory. The longest gone are forgotten first.
 	mostDormant, mostDormantMembers = 4096, 1 << 21

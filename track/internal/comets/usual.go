@@ -45,6 +45,9 @@ func (h habit) degree(guess float64) float64 {
 	return max((float64(h.pairs)+priorCells*guess)/(float64(h.cells)+priorCells), leastUsual)
 }
 
+// doubt returns about the standard error of the usual degree, as a share of it.
+func (h habit) doubt() float64 { return math.Sqrt(float64(h.cells)) / (float64(h.cells) + priorCells) }
+
 func (h habit) valid() bool {
 	return h.cells >= 0 && h.pairs >= 0 && h.cells <= math.MaxFloat32 && h.pairs <= math.MaxFloat32
 }
