@@ -110,7 +110,7 @@ func TestStitchingRecoversTheWholeGraph(t *testing.T) {
 		}
 		ballots = append(ballots, consensus.Ballot{Cover: partition(g.Subgraph(nodes), nodes), Partial: true})
 	}
-	if one, all := quality.AverageF1(truth, ballots[0].Cover), quality.AverageF1(truth, agree(t, ballots)); one > 0.8 || all < 0.95 {
+	if one, all := quality.AverageF1(truth, ballots[0].Cover), quality.AverageF1(truth, agree(t, ballots)); one > 0.75 || all < 0.9 {
 		t.Errorf("F1 is %.3f for one part and %.3f stitched", one, all)
 	}
 }

@@ -22,8 +22,8 @@ type Tree struct {
 	members graph.Community // of a leaf, until the cover is collected
 }
 
-// Divide is DC-EgoTen, of Sheikholeslami and Giannakis, "Overlapping community
-// detection via constrained PARAFAC: a divide and conquer approach". It runs
+// Divide is DC-EgoTen, of Sheikholeslami and Giannakis, "Robust Overlapping
+// Community Detection via Constrained Egonet Tensor Decomposition". It runs
 // [Detect] with o, and then bisects each community of more than maxSize nodes by
 // a factorisation of rank 2 of its own subgraph, again and again.
 //

@@ -28,14 +28,14 @@ type Input struct {
 
 // Load reads files of edges. It logs the rows that it has to skip.
 func Load(ctx context.Context, paths []string, stdin io.Reader, o ingest.Options, log *slog.Logger) (*Input, error) {
-	in, nodes, labels, rejects := &Input{}, intern.New(0), intern.New(0), 0
+	in, rejects := &loader{nodeTable: intern.New(0), labelTable: intern.New(0), weighted: o.Weight != ""}, 0
 	var first []ingest.Reject
 	o.Static = true
 	err := ingest.ReadFiles(ctx, paths, stdin, o, func(b *ingest.Batch) error {
 		if len(in.edges)+len(b.Records) > maxRecords {
 			return fmt.Errorf("%s: %w: a static graph has at most %d records", b.Source, ingest.ErrTooLarge, maxRecords)
 		}
-		in.add(b.Records, o.Weight != "", nodes, labels)
+		in.add(b.Records)
 		rejects += len(b.Rejects)
 		first = append(first, b.Rejects[:min(len(b.Rejects), loggedRejects-len(first))]...)
 		return nil
@@ -52,44 +52,55 @@ func Load(ctx context.Context, paths []string, stdin io.Reader, o ingest.Options
 	if len(in.edges) == 0 {
 		return nil, fmt.Errorf("%s: found no edge; a row needs a source and a destination", strings.Join(paths, ", "))
 	}
-	in.renumber(nodes, labels)
-	return in, nil
+	return in.finish(), nil
 }
 
-func (in *Input) add(records []ingest.Record, weighted bool, nodes, labels *intern.Table) {
-	var src []byte // edge lists are often sorted, so the last source saves a look-up
-	var e graph.Edge
+// A loader numbers names in the order in which they come.
+type loader struct {
+	Input
+	nodeTable, labelTable *intern.Table
+	weighted              bool
+	names                 [][]byte // room for both ends of a batch's records
+	ends                  []int32  // and for their numbers
+}
+
+func (l *loader) add(records []ingest.Record) {
+	l.names = l.names[:0]
+	for i := range records {
+		l.names = append(l.names, records[i].Src, records[i].Dst)
+	}
+	l.ends = l.nodeTable.AddAll(l.ends[:0], l.names)
 	for i := range records {
 		r := &records[i]
-		if i == 0 || string(r.Src) != string(src) {
-			src, e.U = r.Src, nodes.Add(r.Src)
-		}
-		e.V, e.Weight = nodes.Add(r.Dst), r.Weight
-		if weighted && r.Weight == 0 {
+		e := graph.Edge{U: l.ends[2*i], V: l.ends[2*i+1], Weight: r.Weight}
+		if l.weighted && r.Weight == 0 {
 			e.V = e.U // a graph takes weight 0 for 1, but drops a loop
 		}
-		if len(r.Label) > 0 && in.labels == nil {
-			if in.labels = make([]int32, len(in.edges)); len(in.edges) > 0 {
-				labels.Add(nil) // number 0, which the records so far have
+		if len(r.Label) > 0 && l.labels == nil {
+			if l.labels = make([]int32, len(l.edges)); len(l.edges) > 0 {
+				l.labelTable.Add(nil) // number 0, which the records so far have
 			}
 		}
-		if in.labels != nil {
-			in.labels = append(in.labels, labels.Add(r.Label))
+		if l.labels != nil {
+			l.labels = append(l.labels, l.labelTable.Add(r.Label))
 		}
-		in.edges = append(in.edges, e)
+		l.edges = append(l.edges, e)
 	}
 }
 
-func (in *Input) renumber(nodes, labels *intern.Table) {
+// finish returns the records with their numbers in the order of the names.
+func (l *loader) finish() *Input {
 	var numbers []int32
-	in.Nodes, numbers = sortNames(nodes)
-	for i, e := range in.edges {
-		in.edges[i].U, in.edges[i].V = numbers[e.U], numbers[e.V]
+	l.Nodes, numbers = sortNames(l.nodeTable)
+	for i, e := range l.edges {
+		l.edges[i].U, l.edges[i].V = numbers[e.U], numbers[e.V]
 	}
-	in.Labels, numbers = sortNames(labels)
-	for i, label := range in.labels {
-		in.labels[i] = numbers[label]
+	l.Labels, numbers = sortNames(l.labelTable)
+	for i, label := range l.labels {
+		l.labels[i] = numbers[label]
 	}
+	finished := l.Input // a copy, which lets the tables go
+	return &finished
 }
 
 // Graph returns the records as an undirected graph.
