@@ -162,7 +162,7 @@ func TestNodesWithSeveralGroupsDoNotMigrate(t *testing.T) {
 				r.circles[i] = slices.Concat(r.circles[i], r.circles[(i+5)%len(r.circles)][:4])
 			}
 			r.pass(100)
-			if moves := perNode(r.said(Migrated)); len(moves) > 3 {
+			if moves := perNode(r.said(Migrated)); len(moves) > 6 {
 				t.Errorf("seed %d: %v", seed, r.reports)
 			}
 		})

@@ -45,6 +45,7 @@ func (p Proof) and(q Proof) Proof {
 type journal struct {
 	lives  []life
 	shifts []shift
+	told   map[int32]bool // the nodes that have a shift
 }
 
 // A life is a change to whole groups.
@@ -62,6 +63,7 @@ type shift struct {
 }
 
 func (j *journal) shift(v, from, to int32, proof Proof) {
+	j.told[v] = true
 	j.shifts = append(j.shifts, shift{v, from, to, proof})
 }
 

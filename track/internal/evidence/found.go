@@ -211,7 +211,7 @@ func (m *Model) found(nodes []int32) int32 {
 	g := m.open()
 	shifts := len(m.journal.shifts)
 	for _, v := range nodes {
-		if from := m.home[v]; from != None && m.firm(v) {
+		if from := m.home[v]; from != None && m.firm(v) || m.journal.told[v] {
 			m.journal.shift(v, from, g, Proof{})
 		}
 		m.place(v, g)
@@ -260,7 +260,7 @@ const (
 	// confirmed is the seasoning at which a pending group has shown itself in
 	// contacts that played no part in finding it.
 	confirmed = 0.5
-	// settled is the share of its members that it may have gained in the last step.
+	// settled is the share of its members that may have come or gone in the last step.
 	settled = 0.25
 	// A fragment lacks the cohesion of other groups. A pending group with less
 	// than fragment of theirs waits for the rest until its seasoning is loose.
@@ -278,7 +278,7 @@ func (m *Model) announceGroups() {
 			continue
 		}
 		steady := !state.measured && state.seasoning+state.degree() >= confirmed &&
-			float64(state.gained) <= settled*float64(state.size) && !m.lapsing(state)
+			float64(state.changed) <= settled*float64(state.size) && !m.lapsing(state)
 		whole := state.usual.cohesion() >= fragment*usual || state.seasoning >= loose
 		switch {
 		case state.urgent || whole && (state.sure || steady):

@@ -29,7 +29,7 @@ type group struct {
 	measured  bool  // whether usual has the newest slot already
 	sure      bool  // whether it needs no confirming
 	urgent    bool  // whether it cannot be pending
-	gained    int   // the nodes that have joined it in this step
+	changed   int   // the nodes that have joined or left it in this step
 	heir      int32 // the group that absorbed it, or None
 }
 
@@ -40,9 +40,16 @@ const (
 	// recentContacts is the weight of a group's past beside its newest slot,
 	// when its members are weighed. It fixes a cohesion to a few hundredths.
 	recentContacts = 100
+	// A group's past no longer describes it when, in one step, a share of
+	// upheaval and at least leastPartners of its members have come or gone.
+	upheaval = 0.02
 )
 
 func (g *group) pending() bool { return g.id == 0 }
+
+func (g *group) upheaved() bool {
+	return float64(g.changed) >= max(leastPartners, upheaval*float64(g.size))
+}
 
 // conductance returns the share of its members' contacts that leave the group.
 func (g *group) conductance() float64 { return ratio(g.usual.cut, g.usual.volume()) }
@@ -127,7 +134,6 @@ func (m *Model) place(v, to int32) {
 	if to != None {
 		m.recount(v, to, +1)
 		m.groups[to].members = append(m.groups[to].members, v)
-		m.groups[to].gained++
 	}
 }
 
@@ -139,9 +145,8 @@ func (m *Model) recount(v, g int32, sign int) {
 	state.newest.inside += float64(sign * inside)
 	state.newest.cut += float64(sign * (len(row) - 2*inside))
 	state.size += sign
+	state.changed++
 	state.untidy = true
-	// Its past describes the group less well with each change of members.
-	state.usual = state.usual.times(1 - 1/float64(state.size+2))
 }
 
 // countIn returns how many of nodes are in g.
@@ -205,7 +210,7 @@ func (m *Model) count() []link {
 	for i, e := range ends {
 		g := &m.groups[i]
 		g.newest = traffic{float64(e.inside / 2), float64(e.all - e.inside), float64(newest.Edges())}
-		g.measured, g.entangled, g.sure, g.urgent, g.gained, g.heir = false, false, false, false, 0, None
+		g.measured, g.entangled, g.sure, g.urgent, g.changed, g.heir = false, false, false, false, 0, None
 	}
 	m.worker(0).links = links
 	return links
@@ -214,15 +219,21 @@ func (m *Model) count() []link {
 // learn folds the newest slot into each group's usual traffic, unless the group
 // seems to be lapsing: it must be judged against how it was.
 func (m *Model) learn() {
+	m.spread.groups.fold(m.fading(), m.residuals())
 	for i := range m.groups {
 		g := &m.groups[i]
 		if !g.alive {
 			continue
 		}
 		g.seasoning += g.degree()
-		if !g.measured && !m.lapsing(g) {
-			g.usual = g.usual.times(m.fading()).plus(g.newest)
+		if g.measured || m.lapsing(g) {
+			continue
 		}
+		keep := m.fading()
+		if g.upheaved() {
+			keep = min(keep, ratio(recentContacts, g.usual.contacts()))
+		}
+		g.usual = g.usual.times(keep).plus(g.newest)
 	}
 }
 

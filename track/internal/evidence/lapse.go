@@ -58,17 +58,12 @@ func (g *group) insideShare() float64 {
 // endLapsedGroups ends the groups whose members have stopped talking among themselves.
 func (m *Model) endLapsedGroups() {
 	var all mood
-	var residuals dispersion
 	for i := range m.groups {
 		if g := &m.groups[i]; g.alive {
 			all = all.add(moodOf(g), +1)
-			if trials := g.newest.contacts(); trials > 1 && !g.measured && !m.lapsing(g) && g.usual.contacts() >= 2*trials {
-				residuals.observe(g.newest.inside, trials, g.insideShare(), m.spread.groups.factor())
-			}
 		}
 	}
-	m.spread.groups.fold(m.fading(), residuals)
-	spread := max(m.spread.groups.factor(), residuals.factor())
+	spread := max(m.spread.groups.factor(), m.residuals().factor())
 	bar := m.groupThreshold()
 	for i := range m.groups {
 		g := &m.groups[i]

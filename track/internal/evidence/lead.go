@@ -14,6 +14,8 @@ const (
 	// lastingAway is the number of slots spent mostly outside that set a member
 	// adrift though it keeps its contacts inside: more than a burst lasts.
 	lastingAway = 3
+	// brief is the number of slots that merges must last in a network that is steady enough.
+	brief = 2
 )
 
 // weighChange tests a lead against what the node itself did before it.
@@ -33,7 +35,9 @@ func (m *Model) weighChange(v int32, l lead, p *past, limits limits) verdict {
 	if leaves && (gain < limits.change || missing < absence || doubt < min(limits.change, gravestDoubt) || m.lapsing(&m.groups[p.home])) {
 		return verdict{depth: l.depth, adrift: l.gain >= suspicion && (missing >= absence/2 || l.away >= lastingAway)}
 	}
-	if gain < limits.change || l.to == p.home {
+	// Where groups are unsteady, one slot elsewhere is a visit.
+	visit := p.home != None && l.away == 1 && m.lasting() > brief
+	if gain < limits.change || l.to == p.home || visit {
 		return verdict{}
 	}
 	moved := verdict{

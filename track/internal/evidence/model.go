@@ -132,7 +132,7 @@ func (m *Model) advance(window []Slot, nodes int) {
 		m.baseline = false
 	}
 	m.grow(nodes)
-	m.journal, m.bounded = journal{}, 0
+	m.journal, m.bounded = journal{told: map[int32]bool{}}, 0
 	m.follow(window)
 	m.archive.expire(newest - m.options.Memory)
 	m.vacant = m.vacant[:0]

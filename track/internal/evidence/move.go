@@ -76,7 +76,7 @@ func (m *Model) move(v int32, to verdict) {
 	if to.depth > 0 {
 		m.since[v] = m.stepOf(to.depth - 1)
 	}
-	if to.news {
+	if to.news || m.journal.told[v] {
 		m.journal.shift(v, m.home[v], to.to, to.proof)
 		n.confirmed = to.to != None // what has been announced must not be taken back in silence
 	}
@@ -144,7 +144,7 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 		home := &m.groups[p.home]
 		astray := m.nodes[v].doubt > 0 || 3*p.inside < home.odds.cohesion*p.total
 		if bar = p.hint(home, p.atHome()) + inertia; bar < 0 && astray && !m.lapsing(home) {
-			best.to = None
+			best.to, best.proof = None, Proof{m.slots[p.depth-1].index, p.inside, home.odds.cohesion * p.total}
 		}
 	}
 	for _, g := range p.touched {

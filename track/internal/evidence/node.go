@@ -87,7 +87,7 @@ func (m *Model) screen() []suspect {
 	var suspects []suspect
 	var residuals dispersion
 	members, misfits := 2, 1
-	factor, turn := m.spread.nodes.factor(), int32(m.options.Window)
+	factor := m.spread.nodes.factor()
 	for v := range int32(len(m.home)) {
 		n, g, row := &m.nodes[v], m.home[v], m.slots[0].Neighbours(v)
 		var doubtful, misfit bool
@@ -107,14 +107,23 @@ func (m *Model) screen() []suspect {
 			misfit = misfit && inside < len(row)
 			n.add(inside, len(row))
 		}
-		// Those who fit badly take turns, so that each is looked up once a window.
-		if due := misfit && (m.baseline || (v+m.step)%turn == 0); due || doubtful {
+		if due := misfit && m.hasTurn(v); due || doubtful {
 			suspects = append(suspects, suspect{v, due || m.baseline || g == None || !m.firm(v)})
 		}
 	}
 	m.spread.nodes.fold(m.fading(), residuals)
 	m.misfits = float64(misfits) / float64(members)
 	return suspects
+}
+
+// hasTurn reports whether v, if it fits badly, is looked up in this step. A free
+// node is once a window, and a member, of which few fit badly, four times.
+func (m *Model) hasTurn(v int32) bool {
+	period := m.options.Window
+	if m.home[v] != None {
+		period = max(1, period/renewal)
+	}
+	return m.baseline || (int(v)+int(m.step))%period == 0
 }
 
 // add counts a slot's contacts.
@@ -133,7 +142,9 @@ func (m *Model) screenMember(v int32, inside, total int, residuals *dispersion, 
 	n, o := &m.nodes[v], m.groups[m.home[v]].odds
 	own := ownCohesion(float64(n.inside), float64(n.total), o.cohesion)
 	if total > 1 && n.confirmed && o.inside > 0 {
-		residuals.observe(float64(inside), float64(total), own, factor)
+		// It may be as it has been, or as its group is now.
+		share := min(max(float64(inside)/float64(total), own), o.cohesion)
+		residuals.observe(float64(inside), float64(total), share, factor)
 	}
 	if misfit = 3*own < 2*o.cohesion; misfit {
 		o = newOdds(own, o.share)

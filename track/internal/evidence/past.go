@@ -158,7 +158,7 @@ func (m *Model) lookUp(w *worker, s suspect, entry float64) lead {
 func (m *Model) bestMove(p *past, entry float64) lead {
 	l, best := lead{past: *p, to: None}, 0.0
 	for _, g := range p.touched {
-		if t := p.ties[g]; t.partners >= leastPartners && m.admits(g, p.home) {
+		if t := p.ties[g]; t.partners >= leastPartners && m.admits(g, p.home) && !m.entangled(g, p.home) {
 			if score := m.groups[g].odds.score(t.contacts, p.total); score > max(best, entry) {
 				l.to, l.tie, best = g, t, score
 			}
@@ -185,11 +185,13 @@ func (m *Model) oddsOf(g int32) odds {
 }
 
 // admits reports whether a node may go to g from home. Nobody leaves a known
-// group for a pending one, or moves between two that may turn out to be one.
+// group for one that stays pending.
 func (m *Model) admits(g, home int32) bool {
-	if home == None {
-		return true
-	}
-	from, to := &m.groups[home], &m.groups[g]
-	return !(from.entangled && to.entangled) && (m.provisional(home) || !to.pending() || to.urgent)
+	return home == None || m.provisional(home) || !m.groups[g].pending() || m.groups[g].urgent
+}
+
+// entangled reports whether g and h may yet turn out to be one, which would
+// explain any sudden move between them.
+func (m *Model) entangled(g, h int32) bool {
+	return h != None && m.groups[g].entangled && m.groups[h].entangled
 }

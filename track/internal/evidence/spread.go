@@ -39,6 +39,22 @@ func (d *dispersion) fold(keep float64, slot dispersion) {
 	d.sum, d.count = keep*d.sum+slot.sum, keep*d.count+slot.count
 }
 
+// residuals returns how far the newest slot is from what is usual, over the
+// groups that have enough of a past to say.
+func (m *Model) residuals() dispersion {
+	var d dispersion
+	for i := range m.groups {
+		g := &m.groups[i]
+		if !g.alive || g.measured || g.upheaved() || m.lapsing(g) {
+			continue
+		}
+		if trials := g.newest.contacts(); trials > 1 && g.usual.contacts() >= 2*trials {
+			d.observe(g.newest.inside, trials, g.insideShare(), m.spread.groups.factor())
+		}
+	}
+	return d
+}
+
 // lasting returns the number of slots that a merge or a split must have lasted.
 // Where groups vary far more than chance allows, they do so for several slots
 // on end: a class is halved for a morning, and two share a lunch.
