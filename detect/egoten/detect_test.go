@@ -195,15 +195,47 @@ func TestDetectWithoutTriangles(t *testing.T) {
 	}
 }
 
+func TestDetectKeepsDenseGraphsWhole(t *testing.T) {
+	var complete []graph.Edge // bipartite
+	for i := range int32(100 * 100) {
+		complete = append(complete, graph.Edge{U: i / 100, V: 100 + i%100})
+	}
+	for _, g := range []*graph.Graph{graph.New(1100, cliques([2]int32{0, 1099})), graph.New(200, complete)} {
+		if cover := detect(t, g, egoten.Options{}); len(cover) != 1 || len(cover[0]) != g.Nodes() {
+			t.Errorf("%d communities among %d nodes, want one of all", len(cover), g.Nodes())
+		}
+	}
+}
+
+func TestDetectWithALargeCliqueAmongSmallCommunities(t *testing.T) {
+	g, truth := lfr{5000, 20, 0.2, 0, 1, 20, 50}.generate(t)
+	edges, clique := append(listEdges(g), cliques([2]int32{5000, 5199})...), graph.Community{}
+	for v := int32(5000); v < 5200; v++ {
+		edges, clique = append(edges, graph.Edge{U: v, V: v - 5000}), append(clique, graph.Member{Node: v})
+	}
+	cover := detect(t, graph.New(5200, edges), egoten.Options{})
+	if onmi := quality.ONMI(append(truth, clique), cover); onmi < 0.98 || !slices.Equal(cover[0].Nodes(), clique.Nodes()) {
+		t.Errorf("ONMI %.3f, and the largest community has %d nodes", onmi, len(cover[0]))
+	}
+}
+
+func listEdges(g *graph.Graph) (edges []graph.Edge) {
+	for u := range int32(g.Nodes()) {
+		for _, v := range g.Neighbours(u) {
+			if u < v {
+				edges = append(edges, graph.Edge{U: u, V: v})
+			}
+		}
+	}
+	return edges
+}
+
 func TestDetectWithAHub(t *testing.T) {
 	g, truth := lfr{10000, 10, 0.2, 0, 1, 20, 60}.generate(t)
 	hub := int32(g.Nodes())
-	var edges []graph.Edge
+	edges := listEdges(g)
 	for u := range hub {
 		edges = append(edges, graph.Edge{U: u, V: hub})
-		for _, v := range g.Neighbours(u) {
-			edges = append(edges, graph.Edge{U: u, V: v})
-		}
 	}
 	bounded := 0
 	cover := detect(t, graph.New(g.Nodes()+1, edges), egoten.Options{OnBounded: func(egos int) { bounded = egos }})

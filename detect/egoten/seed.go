@@ -16,6 +16,7 @@ import (
 func seed(g *graph.Graph, o Options) []int32 {
 	p := leiden.Partition(g, leiden.Options{Seed: o.Seed, Divide: true, Count: o.Rank})
 	if o.Rank == 0 {
+		p.Count = regroup(g, p, o.Seed)
 		dissolve(g, p)
 	}
 	volumes := make([]float64, p.Count)
@@ -41,18 +42,30 @@ func seed(g *graph.Graph, o Options) []int32 {
 // back. It is below 1 because the nodes need naming wherever they go.
 const namingShare = 0.5
 
+// regroup partitions the nodes of the weak parts again, by themselves, and returns
+// the new bound on the parts' numbers. A resolution that suits many small
+// communities grinds a large dense one to dust.
+func regroup(g *graph.Graph, p leiden.Result, seed uint64) int {
+	weak, _, _ := weakParts(g, p)
+	nodes := nodesOf(p, weak)
+	again := leiden.Partition(g.Subgraph(nodes), leiden.Options{Seed: seed, Divide: true})
+	for i, v := range nodes {
+		p.Parts[v] = int32(p.Count) + again.Parts[i]
+	}
+	return p.Count + again.Count
+}
+
+// nodesOf returns the nodes of the marked parts.
+func nodesOf(p leiden.Result, marked []bool) []int32 {
+	return slices.DeleteFunc(allNodes(len(p.Parts)), func(v int32) bool { return !marked[p.Parts[v]] })
+}
+
 // dissolve hands the nodes of the parts that chance explains to the neighbouring
 // parts that they have most to do with. Modularity must put every node somewhere,
 // and gathers those that fit nowhere into small parts of their own.
 func dissolve(g *graph.Graph, p leiden.Result) {
 	weak, volumes, total := weakParts(g, p)
-	var pending []int32
-	for v, part := range p.Parts {
-		if weak[part] {
-			pending = append(pending, int32(v))
-		}
-	}
-	pull := make([]float64, p.Count)
+	pending, pull := nodesOf(p, weak), make([]float64, p.Count)
 	for before := len(pending) + 1; len(pending) < before; {
 		before = len(pending)
 		left := pending[:0]

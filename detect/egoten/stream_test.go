@@ -137,15 +137,8 @@ func (t *town) run(r *rig, slots int, rate float64) {
 }
 
 // sample returns a quarter of g's edges.
-func sample(rng *rand.Rand, g *graph.Graph) (calls []graph.Edge) {
-	for u := range int32(g.Nodes()) {
-		for _, v := range g.Neighbours(u) {
-			if u < v && rng.IntN(4) == 0 {
-				calls = append(calls, graph.Edge{U: u, V: v})
-			}
-		}
-	}
-	return calls
+func sample(rng *rand.Rand, g *graph.Graph) []graph.Edge {
+	return slices.DeleteFunc(listEdges(g), func(graph.Edge) bool { return rng.IntN(4) > 0 })
 }
 
 // anyHomes gives each node one of its communities.
@@ -194,6 +187,12 @@ func TestWhatTheWarmStartSaves(t *testing.T) {
 	r.stream.Step(primary, nil)
 	warm, warmONMI := r.stream.Stats(), quality.ONMI(truth, r.cover(r.stream))
 	t.Logf("warm: %.0f sweeps, fit %.4f, ONMI %.3f", warm.Sweeps, warm.Fit, warmONMI)
+
+	seed := make(graph.Cover, len(truth))
+	for v, k := range homes {
+		seed[k] = append(seed[k], graph.Member{Node: int32(v)})
+	}
+	t.Logf("seed: ONMI %.3f", quality.ONMI(truth, seed))
 
 	cold, sweeps := egoten.NewStream(r.tensor, egoten.ALS), 0.0
 	for step := range 4 {

@@ -79,6 +79,13 @@ func (c contrast) evidence() float64 {
 // saving returns the nats by which the partition shortens the edges' description.
 func (c contrast) saving() float64 { return c.evidence() - c.cost }
 
+// featureless reports whether the partition is neither significant nor of any
+// modularity to speak of. Small graphs with plain communities fail the first test only.
+func (c contrast) featureless() bool {
+	const leastModularity = 0.1
+	return c.saving() <= 0 && c.inside-c.expected < leastModularity
+}
+
 // significant reports whether naming each node's part costs less than it saves.
 // Random graphs have partitions of high modularity too, but none that passes this.
 func (s *search) significant(net *network, parts []int32) bool {

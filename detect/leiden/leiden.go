@@ -19,7 +19,7 @@ type Options struct {
 	// Seed decides every random choice.
 	Seed uint64
 	// Resolution is that of modularity: the higher, the smaller the parts. Zero
-	// fits it to the graph.
+	// fits it to the graph, and leaves whole a graph without any contrast, such as a clique.
 	Resolution float64
 	// Start gives each node a part to begin in, under any number. A node with a
 	// negative number, or beyond the slice, begins alone.
@@ -102,7 +102,9 @@ func (s *search) partition(net *network, parts []int32, resolution float64) Resu
 		}
 	default:
 		f := s.fit(net, parts)
-		parts, resolution = f.parts, f.resolution
+		if parts, resolution = f.parts, f.resolution; f.contrast.featureless() {
+			clear(parts)
+		}
 	}
 	return Result{Parts: parts, Count: separate(net, parts), Resolution: resolution}
 }
