@@ -44,6 +44,7 @@ type model struct {
 	d        [][]float32 // by slot and component
 	contacts []contacts  // by node
 	exact    bool        // whether the MTTKRP has even the entries that will be pruned
+	terms    []float32   // by entry: room for slotMTTKRP
 	workers  []*worker
 }
 

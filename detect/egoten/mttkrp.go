@@ -191,7 +191,7 @@ func (w *worker) addLinks(r *rows, of mode, slot *temporal.EgonetSlot, ego int32
 func (m *model) slotMTTKRP(slot *temporal.EgonetSlot, egos []int32) []float64 {
 	r := &m.rows
 	ones := slices.Repeat([]float32{1}, m.rank)
-	terms := make([]float32, len(r.entries))
+	m.terms = extend(m.terms, len(r.entries))
 	parallel.For(len(m.workers), len(egos), rowsPerChunk, func(worker, lo, hi int) {
 		w := m.workers[worker]
 		w.near = w.near[:0]
@@ -200,8 +200,9 @@ func (m *model) slotMTTKRP(slot *temporal.EgonetSlot, egos []int32) []float64 {
 		}
 		w.fetch(r, w.near)
 		for _, ego := range egos[lo:hi] {
-			row := r.of(ego)
+			row, terms := r.of(ego), m.terms[r.starts[ego]:r.starts[ego+1]]
 			if len(row) == 0 || len(slot.Graph().Neighbours(ego)) == 0 {
+				clear(terms)
 				continue
 			}
 			w.begin(r, modeC, ego)
@@ -211,14 +212,16 @@ func (m *model) slotMTTKRP(slot *temporal.EgonetSlot, egos []int32) []float64 {
 				w.addLinks(r, modeC, slot, ego, ones, links)
 			}
 			for i, e := range row {
-				terms[int(r.starts[ego])+i] = e.value[modeC] * w.cells[e.component].sum
+				terms[i] = e.value[modeC] * w.cells[e.component].sum
 			}
 			w.reset()
 		}
 	})
 	sums := make([]float64, m.rank)
-	for i, term := range terms {
-		sums[r.entries[i].component] += float64(term)
+	for _, ego := range egos { // in order, so that the sums do not depend on the workers
+		for i := r.starts[ego]; i < r.starts[ego+1]; i++ {
+			sums[r.entries[i].component] += float64(m.terms[i])
+		}
 	}
 	return sums
 }

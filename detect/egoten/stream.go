@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	// leastWork is the number of ends of edges that a step may always visit. A
-	// window with fewer is swept whole.
-	leastWork = 1 << 17
+	// A step may visit as many edges as an average slot has. Where that is fewer than
+	// cheapWork ends of edges, it may visit that many, up to mostSlots slots' worth.
+	cheapWork = 1 << 17
+	mostSlots = 16
 	// maxSweeps bounds the sweeps of a whole window in one step.
 	maxSweeps = 4
 	// converged is the relative change of fit below which sweeping ends.
@@ -223,23 +224,24 @@ func (s *Stream) backfill(born []int32) {
 }
 
 // schedule returns the rows to update, which are those of the moved nodes and
-// those whose turn it is, and how many sweeps there is room for. A turn takes as
-// many edges as an average slot has, so a step costs the same however long the
-// window is, and each row is solved once in the time that an edge stays in it.
+// those whose turn it is, and how many sweeps there is room for. The room follows
+// the size of a slot, so a step costs the same however long the window is, and each
+// row is solved at least once in the time that an edge stays in it.
 func (s *Stream) schedule(moved []int32) (due []int32, sweeps int) {
-	degrees, total := s.tensor.Degrees(), 0
-	for _, degree := range degrees {
-		total += int(degree)
+	nodes, total := int32(s.rows.nodes()), 0
+	cost := func(node int32) int { return int(s.degree(node)) + (len(s.slots)+1)/2 } // an empty slot is looked at too
+	for node := range nodes {
+		total += cost(node)
 	}
-	work := max(leastWork, total/len(s.slots))
+	perSlot := total/len(s.slots) + 1
+	work := max(perSlot, min(cheapWork, mostSlots*perSlot))
 	if total <= work {
-		return allNodes(s.rows.nodes()), min(work/max(1, total), maxSweeps)
+		return allNodes(int(nodes)), min(work/max(1, total), maxSweeps)
 	}
 	due = slices.Clone(moved)
-	for work > 0 {
-		s.turn %= int32(len(degrees))
-		due, work = append(due, s.turn), work-int(degrees[s.turn])
-		s.turn++
+	for ; work > 0; s.turn++ {
+		s.turn %= nodes
+		due, work = append(due, s.turn), work-cost(s.turn)
 	}
 	slices.Sort(due)
 	return slices.Compact(due), 1

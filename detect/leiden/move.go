@@ -10,8 +10,10 @@ const (
 	// alone stands for a part that is empty.
 	alone = -1
 	// leastGain is the share of a node's strength that a move must gain. It is
-	// above the rounding of the sums, so nodes cannot move in circles.
+	// above the rounding of most sums, so that nodes do not move in circles.
 	leastGain = 1e-6
+	// maxRounds stops those that do. A few dozen rounds are usual.
+	maxRounds = 1000
 )
 
 // A mover moves nodes to the parts where they add most to modularity. In a part
@@ -49,13 +51,14 @@ func (s *search) move(net *network, parts, order []int32, price float64) {
 		})
 	}
 	round := slices.DeleteFunc(slices.Clone(order), func(v int32) bool { return !m.waiting[v] })
-	for ; len(round) > 0; round, m.next = m.next, round[:0] {
+	for i := 0; i < maxRounds && len(round) > 0; i++ {
 		for _, v := range round {
 			m.waiting[v] = false
 			if part := m.best(&s.tallies[0], v); part != parts[v] {
 				m.put(v, part)
 			}
 		}
+		round, m.next = m.next, round[:0]
 	}
 }
 
