@@ -96,9 +96,9 @@ func isComment(line []byte) bool {
 }
 
 // isTagged reports whether a row that looks like a comment is data that begins
-// with an id such as "#general".
+// with an id such as "#general", or a dialled "#31#4512".
 func isTagged(row [][]byte, delimiter byte, headed bool) bool {
-	if delimiter == delimited.Blanks || len(row[0]) < 2 || row[0][1] < 'A' {
+	if delimiter == delimited.Blanks || len(row[0]) < 2 || row[0][1] < 'A' && row[0][1]-'0' > 9 {
 		return false
 	}
 	return headed || len(row) >= 3 && slices.ContainsFunc(row, isNumeric)

@@ -145,6 +145,6 @@ func (s *eventStream) sendWindow() error {
 
 // send writes one server-sent event. JSON has no line break that could end it early.
 func send[T any](out *bufio.Writer, field string, value T) error {
-	fmt.Fprint(out, field + "\ndata: ")
+	fmt.Fprint(out, field+"\ndata: ")
 	return cmp.Or(json.NewEncoder(out).Encode(value), out.WriteByte('\n'))
 }
