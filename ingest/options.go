@@ -24,6 +24,9 @@ type Options struct {
 	// Progress, if set, is told how many more bytes of input were read, before
 	// decompression. Calls do not overlap, but may come from another goroutine.
 	Progress func(bytes int64)
+	// OnGuess, if set, is given a note for the user, once for each input whose
+	// code page had to be guessed. It is called from the caller's goroutine.
+	OnGuess func(note string)
 }
 
 var (

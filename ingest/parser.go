@@ -145,6 +145,7 @@ func (p *parser) record(b *Batch, lasting bool) fault {
 		r.Label = b.grow(appendService(b.text, v[roleProtocol], v[roleSrcPort], v[roleDstPort]))
 	}
 	if !isShortASCII(r.Src) || !isShortASCII(r.Dst) || len(r.Label) > 0 && !isShortASCII(r.Label) {
+		p.guessCodePage(b, &r)
 		if f := p.checkIDs(r.Src, r.Dst, r.Label); f.reason != "" {
 			return f
 		}

@@ -38,6 +38,9 @@ func read(ctx context.Context, name string, r io.Reader, o Options, emit func(*B
 		if len(b.Records)+len(b.Rejects)+b.Skipped == 0 {
 			return nil
 		}
+		if b.guessed && !total.guessed && o.OnGuess != nil {
+			o.OnGuess(name + guessNote)
+		}
 		total.add(b)
 		if refusal = emit(b); refusal != nil || total.good > 0 || total.rejects < hopelessRejects {
 			return refusal
@@ -89,6 +92,7 @@ func atLine(line int64, err error) error { return fmt.Errorf("line %d: %w", line
 type tally struct {
 	good, rejects int
 	first         Reject
+	guessed       bool
 }
 
 func (t *tally) add(b *Batch) {
@@ -97,6 +101,7 @@ func (t *tally) add(b *Batch) {
 	}
 	t.good += len(b.Records) + b.Skipped
 	t.rejects += len(b.Rejects)
+	t.guessed = t.guessed || b.guessed
 }
 
 func (t *tally) verdict() error {

@@ -50,6 +50,7 @@ func TestFilesAsSaved(t *testing.T) {
 		{"UTF-16 big-endian unmarked", in(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)), ""},
 		{"UTF-32", in(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), ""},
 		{"Windows", in(charmap.Windows1252), "cp1252"},
+		{"Windows undeclared", in(charmap.Windows1252), ""},
 		{"DOS", in(charmap.CodePage850), "cp850"},
 		{"a mark against what is declared", utf16, "latin-1"},
 		{"UTF-8's mark against what is declared", "\ufeff" + text, "latin-1"},
@@ -195,5 +196,25 @@ func TestALivePipeDeliversAtOnceAndCanBeLeft(t *testing.T) {
 		}
 		cancel()
 		feed.Close()
+	}
+}
+
+func TestAGuessedCodePageIsNotedOnce(t *testing.T) {
+	for _, c := range []struct {
+		name, text, encoding string
+		notes, rejects       int
+	}{
+		{"undeclared", "a,b,1\n" + strings.Repeat("Jos\xe9,b,1\n", 2*chunkBytes/9), "", 1, 0},
+		{"declared", "Jos\xe9,b,1\n", "cp1252", 0, 0},
+		{"declared to be UTF-8", "a,b,1\nJos\xe9,b,1\n", "utf-8", 0, 1},
+		{"UTF-8", "José,b,1\n", "", 0, 0},
+		{"binary", "a,b,1\na\x01\xe9,b,1\n", "", 0, 1},
+		{"JSON", `{"src":"a","dst":"b","time":1}` + "\n{\"src\":\"Jos\xe9\",\"dst\":\"b\",\"time\":1}\n", "", 0, 1},
+	} {
+		notes := 0
+		got := mustRead(t, c.text, Options{Input: input{Encoding: c.encoding}, OnGuess: func(string) { notes++ }})
+		if notes != c.notes || len(got.Rejects) != c.rejects {
+			t.Errorf("%s: %d notes and %d rejects, want %d and %d", c.name, notes, len(got.Rejects), c.notes, c.rejects)
+		}
 	}
 }

@@ -52,7 +52,8 @@ type Batch struct {
 	// number of offsets from there to its end. Files leave both zero.
 	Next, Lag int64
 
-	text []byte // what the records' slices point into
+	text    []byte // what the records' slices point into
+	guessed bool   // whether the code page of some of it was guessed
 }
 
 // Reset empties b and keeps its Source and its memory. The records that it

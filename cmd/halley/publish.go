@@ -83,7 +83,8 @@ func (p *publication) run(ctx context.Context, paths []string, stdin io.Reader, 
 	defer p.progress.clear()
 	sorter := spool.New()
 	defer sorter.Close()
-	err := ingest.ReadFiles(ctx, paths, stdin, ingest.Options{Input: input, Progress: p.progress.Read}, func(b *ingest.Batch) error {
+	options := ingest.Options{Input: input, Progress: p.progress.Read, OnGuess: p.note}
+	err := ingest.ReadFiles(ctx, paths, stdin, options, func(b *ingest.Batch) error {
 		p.noteRejects(b.Rejects)
 		if err := p.prepare(ctx, b); err != nil {
 			return err
@@ -112,10 +113,12 @@ func (p *publication) run(ctx context.Context, paths []string, stdin io.Reader, 
 	return p.flush(ctx)
 }
 
+func (p *publication) note(text string) { fmt.Fprintln(p.notes, render.Escape(text)) }
+
 func (p *publication) noteRejects(rejects []ingest.Reject) {
 	for _, r := range rejects {
 		if p.rejected++; p.rejected <= publishRejectsShown {
-			fmt.Fprintln(p.notes, render.Escape(fmt.Sprintf("%s:%d: rejected: %s", r.Source, r.Offset, r.Detail)))
+			p.note(fmt.Sprintf("%s:%d: rejected: %s", r.Source, r.Offset, r.Detail))
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -130,9 +131,11 @@ func (d *Daemon) restoreInput(saved window.Checkpoint) error {
 	if err := d.inbox.slotter.Restore(saved); err != nil {
 		return err
 	}
+	var once sync.Once // a sender of such posts sends many
+	warn := func(note string) { once.Do(func() { d.Log.Warn(note) }) }
 	d.journal = &journal{
 		store: d.store, inbox: d.inbox, patience: postPatience, readers: semaphore.NewWeighted(maxPosts),
-		input: ingest.Options{Input: d.Config.Input, MaxBytes: maxDecompressed},
+		input: ingest.Options{Input: d.Config.Input, MaxBytes: maxDecompressed, OnGuess: warn},
 	}
 	return d.journal.recover()
 }

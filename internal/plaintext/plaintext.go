@@ -145,7 +145,7 @@ func (l *limited) Read(p []byte) (int, error) {
 
 // Encoding returns the encoding of the text that begins with start, or nil for
 // UTF-8. A byte-order mark decides, then what the user declared, then the zero
-// bytes of UTF-16. Code pages cannot be told apart, and are never guessed.
+// bytes of UTF-16. Code pages do not show in the first bytes.
 func Encoding(start []byte, declared encoding.Encoding) encoding.Encoding {
 	switch {
 	case len(start) < 2:

@@ -78,7 +78,7 @@ func Run(ctx context.Context, o Options) (Summary, error) {
 func (r *replay) read(ctx context.Context) error {
 	c, hasher := &r.Config, pseudonym.New(r.Config.Store.HashKey.Reveal())
 	var sample survey
-	options := ingest.Options{Input: c.Input, Progress: r.Observer.Read}
+	options := ingest.Options{Input: c.Input, Progress: r.Observer.Read, OnGuess: func(note string) { r.Log.Warn(note) }}
 	err := ingest.ReadFiles(ctx, r.Paths, r.Stdin, options, func(b *ingest.Batch) error {
 		if c.Slot == 0 && c.Window == 0 {
 			sample.add(b)
