@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -22,6 +24,8 @@ const (
 	// journalPartition is the partition of the records that are posted. Its
 	// offsets are the numbers of the journal's entries, one for each post.
 	journalPartition = "http"
+	// bodyName is the source of a post's rejects.
+	bodyName = "request body"
 
 	// maxPosts are read at once, which bounds their memory.
 	maxPosts = 8
@@ -91,9 +95,7 @@ func (j *journal) Accept(ctx context.Context, body io.Reader, key string) (api.A
 
 	p, err := j.read(ctx, body)
 	if err != nil {
-		if errors.Is(err, ingest.ErrMostlyRejected) {
-			j.inbox.reject(p.rejects)
-		}
+		j.inbox.reject(j.refusal(p, err))
 		return api.Accepted{}, err
 	}
 	receipt, err := j.append(snapshot.Entry{Data: p.entry.Data, Key: key, Accepted: p.accepted, Rejected: len(p.rejects)})
@@ -102,6 +104,21 @@ func (j *journal) Accept(ctx context.Context, body io.Reader, key string) (api.A
 	}
 	j.inbox.reject(p.rejects)
 	return accepted(receipt, p.rejects), nil
+}
+
+// refusal returns the rejects that a refused post leaves for the operator, who
+// does not see the answer: those of its rows, or else one for the whole body.
+func (j *journal) refusal(p post, err error) []ingest.Reject {
+	if errors.Is(err, ingest.ErrMostlyRejected) {
+		return p.rejects
+	}
+	whole := ingest.Reject{Source: bodyName, Offset: 1, Reason: ingest.Malformed, Detail: strings.TrimPrefix(err.Error(), bodyName+": ")}
+	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong || errors.Is(err, ingest.ErrTooLarge) {
+		whole.Reason = ingest.TooLarge
+	}
+	b := ingest.Batch{Rejects: []ingest.Reject{whole}}
+	j.inbox.hasher.Apply(&b)
+	return b.Rejects
 }
 
 func accepted(r snapshot.Receipt, rejects []ingest.Reject) api.Accepted {
@@ -134,7 +151,7 @@ type post struct {
 }
 
 func (j *journal) read(ctx context.Context, body io.Reader) (p post, err error) {
-	err = ingest.Read(ctx, "request body", body, j.input, func(b *ingest.Batch) error {
+	err = ingest.Read(ctx, bodyName, body, j.input, func(b *ingest.Batch) error {
 		j.inbox.hasher.Apply(b)
 		j.inbox.screen(b)
 		for i := range b.Records {
