@@ -168,6 +168,11 @@ func (j *journal) read(ctx context.Context, body io.Reader) (p post, err error) 
 		}
 		return nil
 	})
+	// A file of mostly bad rows is read again with better flags. A shipper drops
+	// a post that is refused, and its good records with it.
+	if errors.Is(err, ingest.ErrMostlyRejected) && p.accepted > 0 && len(p.rejects) <= maxPostRejects {
+		err = nil
+	}
 	return p, err
 }
 

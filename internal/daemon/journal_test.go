@@ -22,3 +22,15 @@ func TestARefusedPostIsAmongTheRejects(t *testing.T) {
 		}
 	}
 }
+
+func TestAGoodRecordAmongManyBadOnesIsAccepted(t *testing.T) {
+	d := opened(t, func(*config.Config) {})
+	const good, bad = `{"src":"a","dst":"b","time":1}` + "\n", `{"src":"a"}` + "\n"
+	answer, err := d.journal.Accept(t.Context(), strings.NewReader(bad+good+bad), "")
+	if status, _ := d.inbox.status(); err != nil || answer.Accepted != 1 || answer.Rejected != 2 || status.Records != 1 {
+		t.Errorf("got %+v, %v, and %d records in slots", answer, err, status.Records)
+	}
+	if _, err := d.journal.Accept(t.Context(), strings.NewReader(good+strings.Repeat(bad, maxPostRejects+1)), ""); err == nil {
+		t.Error("a post beyond the limit on rejects was accepted")
+	}
+}
