@@ -103,6 +103,7 @@ func (d *Daemon) prepareInput() (err error) {
 		return err
 	}
 	d.inbox.Join(unknownPartitions)
+	d.inbox.Stall(unknownPartitions)
 	d.consumer, err = kafka.NewConsumer(d.Config.Kafka, input, d.inbox, d.Log)
 	return err
 }

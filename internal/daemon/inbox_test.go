@@ -107,6 +107,9 @@ func TestPostsDoNotCloseSlotsBeforeKafkaIsHeardFrom(t *testing.T) {
 	if _, waiting := d.inbox.status(); len(waiting) != 0 {
 		t.Fatal("a slot closed while Kafka may hold its records")
 	}
+	if status, _ := d.inbox.status(); !status.Partitions[1].Stalled {
+		t.Errorf("Kafka has not answered, but the status is %+v", status.Partitions[1])
+	}
 	d.inbox.add(batchAt("calls/0", 0))
 	d.inbox.add(batchAt("calls/0", 1))
 	if _, waiting := d.inbox.status(); len(waiting) != 1 || waiting[0] != 2 {

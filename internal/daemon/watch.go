@@ -74,7 +74,7 @@ func (d *Daemon) measureInput() alerts.Input {
 		if p.Name != journalPartition {
 			input.Lag += p.Lag
 		}
-		if p.Stalled || p.Name == unknownPartitions {
+		if p.Stalled {
 			stalled++
 		}
 	}
