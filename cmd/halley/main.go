@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -29,6 +30,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	if err := root.ExecuteContext(ctx); err != nil {
+		if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+			err = errors.New(strings.Replace(err.Error(), context.Canceled.Error(), "interrupted", 1))
+		}
 		fmt.Fprintln(stderr, "halley:", strings.Join(strings.Fields(err.Error()), " "))
 		return 1
 	}

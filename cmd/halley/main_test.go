@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"strings"
 	"testing"
 
@@ -32,5 +33,14 @@ func TestShellCompletion(t *testing.T) {
 		if status := run(t.Context(), strings.Fields(line), nil, &out, &out); status != 0 || !strings.Contains(out.String(), want) {
 			t.Errorf("%s: status %d and %.200q, want %s", line, status, out.String(), want)
 		}
+	}
+}
+
+func TestAnInterruptIsCalledOne(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	interrupt()
+	var out strings.Builder
+	if status := run(ctx, []string{"replay", "-"}, strings.NewReader("a b 1\n"), &out, &out); status != 1 || out.String() != "halley: interrupted\n" {
+		t.Errorf("status %d and %q", status, out.String())
 	}
 }
