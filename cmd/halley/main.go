@@ -24,11 +24,8 @@ func main() {
 
 // run carries out one command line and returns the exit status.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	root := newRootCommand()
+	root := newRootCommand(stdin, stdout, stderr)
 	root.SetArgs(args)
-	root.SetIn(stdin)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
 	if err := root.ExecuteContext(ctx); err != nil {
 		if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 			err = errors.New(strings.Replace(err.Error(), context.Canceled.Error(), "interrupted", 1))
@@ -39,7 +36,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	return 0
 }
 
-func newRootCommand() *cobra.Command {
+func newRootCommand(stdin io.Reader, stdout, stderr io.Writer) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "halley",
 		Short: "Find and follow communities in live call and traffic networks",
@@ -49,6 +46,9 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
 	})
@@ -57,5 +57,17 @@ func newRootCommand() *cobra.Command {
 		newQueryCommand(), newPublishCommand(), newGenerateCommand(), newScoreCommand(),
 		newConsensusCommand(), newDBCommand(), newConfigCommand(), newVersionCommand(),
 	)
+	addCompletion(root)
 	return root
+}
+
+// addCompletion adds cobra's own command, with the example that it lacks. The
+// command keeps the output that root has now.
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"}) // it was just added
+	completion.Example = "  source <(halley completion bash)"
+	for _, shell := range completion.Commands() {
+		shell.Example = fmt.Sprintf("  %s > halley.%s", shell.CommandPath(), shell.Name())
+	}
 }

@@ -18,7 +18,7 @@ func TestEveryCommandHasAnExample(t *testing.T) {
 			visit(sub)
 		}
 	}
-	visit(newRootCommand())
+	visit(newRootCommand(nil, nil, nil))
 }
 
 func TestShellCompletion(t *testing.T) {
