@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -36,7 +37,7 @@ func newQuestion(cmd *cobra.Command, moreOutputs ...string) *question {
 	if cmd.ValidArgsFunction = cobra.NoFileCompletions; cmd.Args == nil {
 		cmd.Args = arguments(0, 0)
 	}
-	outputs := append([]string{"text", "json"}, moreOutputs...)
+	outputs := slices.Concat([]string{"text", "json"}, moreOutputs, []string{"none"})
 	return &question{Command: cmd, source: addStoreFlags(cmd, "store.hash_key"), output: choiceFlag(cmd, "output", "form of the answer", outputs...)}
 }
 
@@ -64,6 +65,9 @@ func (q *question) answeredBy(answer func(ctx context.Context, a *asking, args [
 		}
 		defer h.close()
 		a := &asking{history: h, query: url.Values{}, output: *q.output, out: cmd.OutOrStdout()}
+		if a.output == "none" {
+			a.output, a.out = "json", io.Discard
+		}
 		for _, flag := range q.parameters {
 			if value := cmd.Flags().Lookup(flag).Value.String(); value != "" {
 				a.query.Set(strings.ReplaceAll(flag, "-", "_"), value)

@@ -181,3 +181,13 @@ func TestQueryByRealIDAmongHashes(t *testing.T) {
 		"query node " + node + " --hash-key env:OTHER": "another key",
 	})
 }
+
+func TestQueryWithNoOutputAnswersByItsStatus(t *testing.T) {
+	inFolderWithStory(t, config.HTTP{})
+	for line, want := range map[string]int{"window": 0, "events": 0, "community g1": 0, "node nobody": 1} {
+		var out, errOut strings.Builder
+		if status := run(t.Context(), strings.Fields("query --output none "+line), nil, &out, &errOut); status != want || out.Len() > 0 {
+			t.Errorf("%s: status %d, want %d; printed %q and %q", line, status, want, out.String(), errOut.String())
+		}
+	}
+}
