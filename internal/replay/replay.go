@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"os"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -65,6 +66,9 @@ const (
 
 // Run replays the files.
 func Run(ctx context.Context, o Options) (Summary, error) {
+	if err := tryStore(&o.Config); err != nil {
+		return Summary{}, err
+	}
 	r := &replay{Options: o, records: spool.New()}
 	defer r.records.Close()
 	err := r.read(ctx)
@@ -72,6 +76,19 @@ func Run(ctx context.Context, o Options) (Summary, error) {
 		err = r.detect(ctx)
 	}
 	return r.Summary, err
+}
+
+// tryStore meets a store that is in use, damaged or made with other settings
+// before the files are read, which can take long. It creates none.
+func tryStore(c *config.Config) error {
+	if info, err := os.Stat(c.Store.Path); err == nil && info.Size() > 0 && c.Slot != 0 {
+		store, _, err := pipeline.OpenStore(c, 0)
+		if err != nil {
+			return err
+		}
+		return store.Close()
+	}
+	return nil
 }
 
 // read spools the records, and chooses a slot if none is set.

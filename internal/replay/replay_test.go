@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -19,6 +20,22 @@ type unobserved struct{}
 func (unobserved) Read(int64)                  {}
 func (unobserved) Begin(*config.Config, int64) {}
 func (unobserved) Window(*track.Window) error  { return nil }
+
+func TestAnUnfitStoreIsRefusedBeforeTheInputIsRead(t *testing.T) {
+	o := Options{
+		Config: config.Default(), Paths: []string{"-"}, Stdin: strings.NewReader("a b 1\n"),
+		Observer: unobserved{}, Metrics: metrics.New(nil), Log: slog.New(slog.DiscardHandler),
+	}
+	o.Config.Slot, o.Config.Store.Path = config.Duration(time.Hour), filepath.Join(t.TempDir(), "halley.db")
+	if _, err := Run(t.Context(), o); err != nil {
+		t.Fatal(err)
+	}
+	input := strings.NewReader("a b 7200\n")
+	o.Config.Slot, o.Stdin = config.Duration(time.Minute), input
+	if _, err := Run(t.Context(), o); err == nil || input.Len() == 0 {
+		t.Errorf("error %v, with %d bytes left unread", err, input.Len())
+	}
+}
 
 // BenchmarkReplay is the whole pipeline, from a file to the store. It is the one to profile.
 func BenchmarkReplay(b *testing.B) {
