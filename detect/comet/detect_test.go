@@ -11,6 +11,14 @@ import (
 	"testing"
 )
 
+// skipIfShort skips a test that is slow under the race detector, and gives it nothing to check.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("slow, and runs in one goroutine")
+	}
+}
+
 // span returns n numbers from first on.
 func span(first, n int) []int32 {
 	list := make([]int32, n)
@@ -68,6 +76,7 @@ func detect(t testing.TB, cells []Cell, o Options) []Block {
 // TestOverlappingBlocks repeats the paper's first experiment: two full cubes
 // that share more and more of their elements in each mode.
 func TestOverlappingBlocks(t *testing.T) {
+	skipIfShort(t)
 	const side = 20
 	const mostShared = 13 // the cubes must be told apart up to here
 	for _, printed := range []bool{false, true} {
@@ -92,6 +101,7 @@ func TestOverlappingBlocks(t *testing.T) {
 // TestBlocksOfFallingDensity repeats the paper's second experiment: fifty
 // disjoint blocks, from full to nearly empty, among random cells.
 func TestBlocksOfFallingDensity(t *testing.T) {
+	skipIfShort(t)
 	rng := rand.New(rand.NewPCG(1, 2))
 	cells, planted := noise(rng, 10_000, 1000, 500), make([]Block, 50)
 	for i := range planted {
@@ -117,6 +127,7 @@ func TestBlocksOfFallingDensity(t *testing.T) {
 }
 
 func TestShapesInNoise(t *testing.T) {
+	skipIfShort(t)
 	for _, labels := range []int{1, 8} {
 		rng, some := rand.New(rand.NewPCG(1, 2)), span(0, (labels+1)/2)
 		planted := []Block{

@@ -57,6 +57,7 @@ func restore(store window.Checkpoint, length int) (*rig, error) {
 }
 
 func TestRestartAtEverySlotChangesNothing(t *testing.T) {
+	skipIfShort(t)
 	s := eventful()
 	for _, length := range []int{1, 5, 12} {
 		want, store := s.replay(length), window.Checkpoint{}
@@ -137,6 +138,7 @@ func survive(store window.Checkpoint, name string, data []byte, next []record) e
 }
 
 func TestDamagedCheckpointNeverPanics(t *testing.T) {
+	skipIfShort(t)
 	store, names, next := damageable()
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, name := range names {
@@ -164,6 +166,7 @@ func FuzzRestore(f *testing.F) {
 
 // TestWildStreamsKeepThePromises throws overlapping blocks at a few nodes.
 func TestWildStreamsKeepThePromises(t *testing.T) {
+	skipIfShort(t)
 	for seed := range uint64(60) {
 		s, length := newStream(seed, 40, 80), 1+int(seed%7)
 		some := func() []string {

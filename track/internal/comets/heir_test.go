@@ -8,6 +8,7 @@ import (
 )
 
 func TestChangedHubKeepsItsComet(t *testing.T) {
+	skipIfShort(t)
 	for _, test := range []struct {
 		name                    string
 		window, contacts        int
@@ -72,6 +73,7 @@ func TestChangedHubKeepsItsComet(t *testing.T) {
 }
 
 func TestNoHeirWithoutATakeOver(t *testing.T) {
+	skipIfShort(t)
 	for name, plant := range map[string]func(s *stream, clients []string){
 		"the old hub goes on": func(s *stream, clients []string) {
 			s.plant(block{clients, []string{"old"}, "a", between(16, 24), 0.7})

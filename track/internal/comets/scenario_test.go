@@ -11,6 +11,14 @@ import (
 	"github.com/halley-project/halley/track"
 )
 
+// skipIfShort skips a test that is slow under the race detector, and gives it nothing to check.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("slow, and runs in one goroutine")
+	}
+}
+
 // expect fails unless the events have the given types, in order.
 func expect(t *testing.T, events []event, types ...track.EventType) {
 	t.Helper()
@@ -20,6 +28,7 @@ func expect(t *testing.T, events []event, types ...track.EventType) {
 }
 
 func TestPlantedCometsAreAnnouncedOnce(t *testing.T) {
+	skipIfShort(t)
 	const start = 14
 	for _, test := range []struct {
 		name                  string
@@ -69,6 +78,7 @@ func TestPlantedCometsAreAnnouncedOnce(t *testing.T) {
 }
 
 func TestOrdinaryTrafficIsQuiet(t *testing.T) {
+	skipIfShort(t)
 	dense := newStream(1, 8, 150)
 	dense.plant(block{sources: dense.nodes, destinations: dense.nodes, slots: between(0, 8), density: 0.1})
 	dense.plant(block{sources: dense.nodes[:70], destinations: dense.nodes[:70], slots: between(0, 8), density: 0.2})
@@ -168,6 +178,7 @@ func TestCallerOfEverNewNumbersIsOneComet(t *testing.T) {
 }
 
 func TestMailingsBecomeOrdinary(t *testing.T) {
+	skipIfShort(t)
 	s := town(1, 300, 600, 0.1)
 	for slot := range s.slots {
 		for range 2 { // mostly a dozen recipients, now and then several times that
@@ -184,6 +195,7 @@ func TestMailingsBecomeOrdinary(t *testing.T) {
 }
 
 func TestGrowthAndShrinkage(t *testing.T) {
+	skipIfShort(t)
 	for name, fixed := range map[string]int{"star": 1, "core": 6} {
 		t.Run(name, func(t *testing.T) {
 			s := town(1, 48, 1000, 1)
@@ -201,6 +213,7 @@ func TestGrowthAndShrinkage(t *testing.T) {
 }
 
 func TestCometReturnsUnderItsID(t *testing.T) {
+	skipIfShort(t)
 	for name, sources := range map[string]int{"star": 1, "core": 6} {
 		t.Run(name, func(t *testing.T) {
 			s := town(1, 66, 600, 1)
@@ -236,6 +249,7 @@ func TestEachFailureOfAServerIsTold(t *testing.T) {
 }
 
 func TestLargeShapesAreOneComet(t *testing.T) {
+	skipIfShort(t)
 	s := town(1, 9, 3000, 1)
 	members := s.pick(400)
 	clique := s.plant(block{members, members, "", between(5, 9), 0.9})
