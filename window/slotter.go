@@ -29,7 +29,7 @@ type Rules struct {
 // slowest partition that is not idle, less the lateness.
 //
 // It reads no clock: the time is an argument, and a partition is found silent
-// only by its own empty batches. It is not safe for concurrent use.
+// only by its own batches. It is not safe for concurrent use.
 type Slotter struct {
 	rules      Rules
 	partitions map[string]*partition
@@ -107,9 +107,13 @@ func (s *Slotter) Add(name string, b *ingest.Batch, now time.Time) Outcome {
 	return out
 }
 
-// listen notes whether p has spoken or is silent.
+// listen notes whether p has spoken or is silent. Records that are rejected for
+// their time are silence, or a sender with a wrong clock would hold the
+// watermark for as long as it sends.
 func (s *Slotter) listen(p *partition, b *ingest.Batch, now time.Time) {
-	if len(b.Records) == 0 && b.Lag == 0 {
+	first, last := s.acceptable(now)
+	timely := func(r ingest.Record) bool { return r.Time >= first && r.Time <= last }
+	if b.Lag == 0 && !slices.ContainsFunc(b.Records, timely) {
 		p.silence = now.Sub(p.heard)
 		return
 	}

@@ -73,6 +73,13 @@ func TestTimelines(t *testing.T) {
 			{second: 61, partition: "b"},
 			{second: 65, partition: "b", closed: "0:1"},
 		}},
+		"a partition with a wrong clock holds nothing back": {100, []string{"a", "b"}, []step{
+			{partition: "a", hours: []float64{90.5, 91.5}},
+			{second: 3, partition: "b", hours: []float64{102}, rejects: []ingest.Reason{ingest.Future}},
+			{second: 6, partition: "b", hours: []float64{102}, rejects: []ingest.Reason{ingest.Future}, closed: "90:1"},
+			{second: 7, partition: "b", hours: []float64{0}, rejects: []ingest.Reason{ingest.TooLate}},
+			{second: 8, partition: "a", hours: []float64{92.5}, closed: "91:1"},
+		}},
 		"a stalled partition is not idle": {100, []string{"a", "b"}, []step{
 			{partition: "a", hours: []float64{0.5}},
 			{second: 6, partition: "b"},
