@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/halley-project/halley/config"
-	"github.com/halley-project/halley/ingest"
+	"github.com/halley-project/halley/internal/daemon"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -27,14 +27,11 @@ func newConfigCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		cfg.Slot = config.Duration(cfg.SlotLength())
-		if err := cfg.Validate(); err != nil {
+		if err := daemon.Check(cfg); err != nil {
 			return err
 		}
-		if _, err := ingest.NewDecoder(ingest.Options{Input: cfg.Input}); err != nil {
-			return err
-		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The settings are valid: a window of %d slots of %s.\n", cfg.WindowSlots(), cfg.Slot)
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The settings are valid: a window of %d slots of %s.\n",
+			cfg.WindowSlots(), config.Duration(cfg.SlotLength()))
 		return err
 	}
 	cmd := withSubcommands(&cobra.Command{Use: "config", Short: "Work with settings", Example: example})

@@ -30,24 +30,38 @@ type Listener struct {
 	timeout time.Duration
 }
 
+// Check returns the error that Listen would give for the settings alone.
+func Check(c config.HTTP) error {
+	_, _, err := resolve(c)
+	return err
+}
+
+// resolve returns the address to bind, and the TLS settings if there are any.
+func resolve(c config.HTTP) (*net.TCPAddr, *tls.Config, error) {
+	address, err := net.ResolveTCPAddr("tcp", c.Listen)
+	switch {
+	case err != nil:
+		return nil, nil, fmt.Errorf("http.listen: %w", err)
+	case !address.IP.IsLoopback() && c.ReadToken.Reveal() == "" && !c.AllowOpen:
+		return nil, nil, fmt.Errorf("http.listen: %s is beyond loopback, where anybody could read the history; set --read-token, or --allow-open if that is meant", c.Listen)
+	case c.TLSCert == "":
+		return address, nil, nil
+	}
+	pair, err := tls.LoadX509KeyPair(c.TLSCert, c.TLSKey)
+	if err != nil {
+		return nil, nil, fmt.Errorf("http.tls_cert and http.tls_key: %w", err)
+	}
+	return address, &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, nil
+}
+
 // Listen binds the address of valid settings. It refuses one beyond loopback
 // unless there is a read token, or the settings allow it to be open.
 func Listen(c config.HTTP) (*Listener, error) {
-	address, err := net.ResolveTCPAddr("tcp", c.Listen)
+	address, secure, err := resolve(c)
 	if err != nil {
-		return nil, fmt.Errorf("http.listen: %w", err)
+		return nil, err
 	}
-	if !address.IP.IsLoopback() && c.ReadToken.Reveal() == "" && !c.AllowOpen {
-		return nil, fmt.Errorf("http.listen: %s is beyond loopback, where anybody could read the history; set --read-token, or --allow-open if that is meant", c.Listen)
-	}
-	l := &Listener{timeout: time.Duration(c.Timeout)}
-	if c.TLSCert != "" {
-		pair, err := tls.LoadX509KeyPair(c.TLSCert, c.TLSKey)
-		if err != nil {
-			return nil, fmt.Errorf("http.tls_cert and http.tls_key: %w", err)
-		}
-		l.tls = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
-	}
+	l := &Listener{tls: secure, timeout: time.Duration(c.Timeout)}
 	if l.socket, err = net.ListenTCP("tcp", address); errors.Is(err, syscall.EADDRINUSE) {
 		return nil, fmt.Errorf("http.listen: %s is in use; stop what listens there, or choose another address with --listen", c.Listen)
 	} else if err != nil {

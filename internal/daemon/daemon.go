@@ -60,23 +60,39 @@ type Daemon struct {
 	dispatcher *alerts.Dispatcher
 }
 
-// Open binds the address, opens the store and restores every stage from it. It
-// starts nothing. The Daemon must be closed.
-func Open(o Options) (_ *Daemon, err error) {
+// Check returns the error that Open would give for the settings alone. It
+// touches no store, and neither binds an address nor connects to one.
+func Check(c config.Config) error {
+	_, err := prepare(Options{Config: c, Log: slog.New(slog.DiscardHandler)})
+	return err
+}
+
+// prepare does what needs no store, so that wrong settings create none.
+func prepare(o Options) (*Daemon, error) {
 	o.Config.Slot = config.Duration(o.Config.SlotLength())
 	if err := o.Config.Validate(); err != nil {
 		return nil, err
 	}
+	if err := api.Check(o.Config.HTTP); err != nil {
+		return nil, err
+	}
 	d := &Daemon{Options: o, registry: prometheus.NewRegistry(), hasher: pseudonym.New(o.Config.Store.HashKey.Reveal())}
 	d.metrics = metrics.New(d.registry)
+	return d, d.prepareInput()
+}
+
+// Open binds the address, opens the store and restores every stage from it. It
+// starts nothing. The Daemon must be closed.
+func Open(o Options) (_ *Daemon, err error) {
+	d, err := prepare(o)
+	if err != nil {
+		return nil, err
+	}
 	defer func() {
 		if err != nil {
 			_ = d.Close()
 		}
 	}()
-	if err := d.prepareInput(); err != nil {
-		return nil, err
-	}
 	var saved window.Checkpoint
 	if d.store, saved, err = pipeline.OpenStore(&d.Config, d.Config.Retention()); err != nil {
 		return nil, err
@@ -90,7 +106,6 @@ func Open(o Options) (_ *Daemon, err error) {
 	return d, d.restoreInput(saved)
 }
 
-// prepareInput does what needs no store, so that wrong settings create none.
 func (d *Daemon) prepareInput() (err error) {
 	d.inbox = &inbox{
 		hasher: d.hasher, metrics: d.metrics, now: time.Now,

@@ -65,4 +65,11 @@ func TestMistakesGetOneLine(t *testing.T) {
 	refused(t, "replay", "replai")
 	refused(t, "line 1: window", "config", "check", write(t, "halley.yaml", "window: long\n"))
 	refused(t, "try 2h", "config", "check", write(t, "halley.yaml", "window: 90m\n"))
+	for key, settings := range map[string]string{
+		"kafka.brokers":   "kafka: {topic: calls}",
+		"beyond loopback": `http: {listen: ":7986"}`,
+		"http.tls_cert":   "http: {tls_cert: missing.pem, tls_key: missing.pem}",
+	} {
+		refused(t, key, "config", "check", write(t, "halley.yaml", settings))
+	}
 }
