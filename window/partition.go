@@ -87,21 +87,22 @@ func (s *Slotter) Restore(c Checkpoint) error {
 	return nil
 }
 
-// positions returns where each partition would resume if the open slots were lost.
+// positions returns where each partition would resume if no slot were open.
 func (s *Slotter) positions() []Position {
 	var positions []Position
 	for _, name := range slices.Sorted(maps.Keys(s.partitions)) {
-		p := s.partitions[name]
-		if !p.known {
-			continue
+		if p := s.partitions[name]; p.known {
+			positions = append(positions, Position{name, p.next, max(p.next, p.seen)})
 		}
-		resume := p.next
-		for _, slot := range s.open {
-			if first, ok := slot.first[p]; ok {
-				resume = min(resume, first)
-			}
-		}
-		positions = append(positions, Position{name, resume, max(p.next, p.seen)})
 	}
 	return positions
+}
+
+// rewind moves positions back so that they read a slot's records again.
+func (s *Slotter) rewind(positions []Position, slot *openSlot) {
+	for i, p := range positions {
+		if first, ok := slot.first[s.partitions[p.Partition]]; ok {
+			positions[i].Resume = min(p.Resume, first)
+		}
+	}
 }

@@ -45,6 +45,8 @@ type openSlot struct {
 	first map[*partition]int64 // the offset of each partition's first record here
 }
 
+func compareIndex(o *openSlot, index int64) int { return cmp.Compare(o.index, index) }
+
 // An Outcome is what became of a batch.
 type Outcome struct {
 	// Accepted counts the records that are now in a slot, and Late those among
@@ -188,7 +190,7 @@ func (s *Slotter) index(t int64) int64 {
 
 // slot returns an open slot, and notes that p has a record at offset in it.
 func (s *Slotter) slot(index int64, p *partition, offset int64) *openSlot {
-	at, found := slices.BinarySearchFunc(s.open, index, func(o *openSlot, index int64) int { return cmp.Compare(o.index, index) })
+	at, found := slices.BinarySearchFunc(s.open, index, compareIndex)
 	if !found {
 		// A slot is likely to be as large as the one before. Only the next in
 		// line gets that room, or a batch of stray times would multiply it.
@@ -233,13 +235,22 @@ func (s *Slotter) advance(now time.Time) []Closed {
 	return s.closeBefore(s.index(s.watermark))
 }
 
-func (s *Slotter) closeBefore(frontier int64) (closed []Closed) {
+// closeBefore works from the newest slot back, so that a batch that closes many
+// slots looks at each only once.
+func (s *Slotter) closeBefore(frontier int64) []Closed {
 	s.frontier = max(s.frontier, frontier)
-	for len(s.open) > 0 && s.open[0].index < s.frontier {
-		draft := s.open[0].Draft
-		s.open[0], s.open = nil, s.open[1:]
-		closed = append(closed, Closed{draft, s.positions()})
+	n, _ := slices.BinarySearchFunc(s.open, s.frontier, compareIndex)
+	if n == 0 {
+		return nil
 	}
+	closed, positions := make([]Closed, n), s.positions()
+	for i, slot := range slices.Backward(s.open) {
+		if i < n {
+			closed[i], s.open[i] = Closed{slot.Draft, slices.Clone(positions)}, nil
+		}
+		s.rewind(positions, slot)
+	}
+	s.open = s.open[n:]
 	return closed
 }
 

@@ -253,3 +253,20 @@ func TestKnownNamesAllocateNothing(t *testing.T) {
 		t.Errorf("a batch of 1,000 records allocates %v times", n)
 	}
 }
+
+// BenchmarkBackfill closes many slots with one batch. The time for each must
+// not grow with their number.
+func BenchmarkBackfill(b *testing.B) {
+	for _, slots := range []int{1000, 30_000} {
+		b.Run(strconv.Itoa(slots), func(b *testing.B) {
+			var batch ingest.Batch
+			for i := range slots {
+				batch.Records = append(batch.Records, ingest.Record{Src: []byte("x"), Dst: []byte("y"), Time: hour(float64(i)).UnixNano()})
+			}
+			for b.Loop() {
+				NewSlotter(testRules()).Add("a", &batch, hour(float64(slots)))
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*slots), "ns/slot")
+		})
+	}
+}
