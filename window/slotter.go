@@ -143,7 +143,8 @@ func (p *partition) silentFor(least time.Duration) bool { return p.silence > 0 &
 // place puts each record of b into its slot, or among the rejects.
 func (s *Slotter) place(p *partition, b *ingest.Batch, now time.Time) (out Outcome) {
 	first, last := s.acceptable(now)
-	for rest, taken := b.Records, 0; len(rest) > 0; rest = rest[taken:] {
+	var taken int // the records that a turn has dealt with
+	for rest := b.Records; len(rest) > 0; rest = rest[taken:] {
 		r, index := &rest[0], s.index(rest[0].Time)
 		taken = 1
 		if r.Offset < p.seen && index <= s.stored {

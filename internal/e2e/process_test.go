@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -87,7 +88,7 @@ type daemon struct {
 }
 
 func daemonArgs(args []string) []string {
-	return append(args[:len(args):len(args)], "--listen", "127.0.0.1:0", "--log-format", "json")
+	return append(slices.Clip(args), "--listen", "127.0.0.1:0", "--log-format", "json")
 }
 
 // start runs a daemon on a free port, and waits until it serves.
