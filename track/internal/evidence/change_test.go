@@ -176,3 +176,17 @@ func TestBareCliques(t *testing.T) {
 	r.pass(8)
 	r.only(t, Vanished, members)
 }
+
+// In a pool too large to cluster in every step, triangles lead to a new group.
+func TestGroupEmergesInMuchNoise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("heavy")
+	}
+	r := newRun(1, layout{loners: 10_000, rate: 5, mixing: 0.4}, 2)
+	r.pass(4)
+	members := r.emerge(25)
+	if r.pass(3); r.model.Bounded() == 0 {
+		t.Error("the search was not narrowed")
+	}
+	r.only(t, Emerged, members)
+}

@@ -88,7 +88,11 @@ func (m *Model) encodeClock(out *wire.Writer) {
 	for _, index := range m.floods {
 		out.Int(index)
 	}
-	out.Int32s(m.searchAt)
+	out.Len(len(m.schedules))
+	for _, s := range m.schedules {
+		out.Int(int64(s.next))
+		out.Int(int64(s.full))
+	}
 	for _, f := range m.estimates() {
 		out.Float(*f)
 	}
@@ -108,7 +112,9 @@ func (m *Model) decodeModel(in *wire.Reader, nodes int) error {
 	for range in.Len() {
 		m.floods = append(m.floods, in.Int())
 	}
-	m.searchAt = in.Int32s()
+	for range in.Len() {
+		m.schedules = append(m.schedules, schedule{int32(in.Int()), int32(in.Int())})
+	}
 	for _, f := range m.estimates() {
 		*f = amount(in, in.Float())
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/halley-project/halley/detect/leiden"
@@ -25,51 +24,7 @@ const (
 	// for the network to count as one of clients and servers. Elsewhere such a
 	// cluster is a comet.
 	twoSidedShare = 0.2
-	// A fruitless search of one length is not repeated until it has been paid
-	// for, at freeWork contacts a step and a share of the newest slot. Clustering
-	// a contact costs about as much as reading clusterWork of them.
-	freeWork    = 50_000
-	clusterWork = 8
-	// A long suffix is searched again when one slot in renewal is new.
-	renewal = 4
 )
-
-// foundGroups searches the nodes that no group explains for new groups, in
-// suffixes of 1, 2, 4... slots. During the baseline it begins with the longest,
-// since what it seeks has been there all along.
-func (m *Model) foundGroups(adrift []drifter) {
-	lengths := bits.Len(uint(len(m.slots)-1)) + 1
-	for len(m.searchAt) < lengths {
-		m.searchAt = append(m.searchAt, 0)
-	}
-	for i := range lengths {
-		if m.baseline {
-			i = lengths - 1 - i
-		}
-		if m.step < m.searchAt[i] {
-			continue
-		}
-		depth := min(1<<i, len(m.slots))
-		p := m.fill(adrift, depth)
-		if p == nil {
-			return
-		}
-		founded := m.search(p, depth)
-		m.recruit(founded, depth)
-		work := p.work + clusterWork*2*p.graph.Edges()
-		for _, g := range founded {
-			work -= 4 * clusterWork * int(m.groups[g].usual.volume())
-		}
-		wait, turn := work/(freeWork+4*m.slots[0].Edges()), max(1, depth/renewal)
-		if wait > turn {
-			m.bounded++
-		}
-		if !m.baseline {
-			wait = max(wait, turn)
-		}
-		m.searchAt[i] = m.step + int32(wait)
-	}
-}
 
 // search founds the groups that the pool's contacts prove, and returns them.
 func (m *Model) search(p *pool, depth int) (founded []int32) {
@@ -254,60 +209,4 @@ func (m *Model) recruit(groups []int32, depth int) {
 		}
 	}
 	m.try(suspects)
-}
-
-const (
-	// confirmed is the seasoning at which a pending group has shown itself in
-	// contacts that played no part in finding it.
-	confirmed = 0.5
-	// settled is the share of its members that may have come or gone in the last step.
-	settled = 0.25
-	// A fragment lacks the cohesion of other groups. A pending group with less
-	// than fragment of theirs waits for the rest until its seasoning is loose.
-	fragment = 0.85
-	loose    = 1.5
-)
-
-// announceGroups names the pending groups that are sure or have settled, and
-// drops those that a whole window has not confirmed.
-func (m *Model) announceGroups() {
-	usual := m.cohesion()
-	for g := range int32(len(m.groups)) {
-		state := &m.groups[g]
-		if !state.alive || !state.pending() {
-			continue
-		}
-		steady := !state.measured && state.seasoning+state.degree() >= confirmed &&
-			float64(state.changed) <= settled*float64(state.size) && !m.lapsing(state)
-		whole := state.usual.cohesion() >= fragment*usual || state.seasoning >= loose
-		switch {
-		case state.urgent || whole && (state.sure || steady):
-			kind := Emerged
-			if m.name(g) {
-				kind = Returned
-			}
-			m.journal.lives = append(m.journal.lives, life{kind: kind, to: []int32{g}, proof: m.proofOfLife(g)})
-		case int(m.step-state.since) > 2*m.options.Window:
-			m.vanish(g, m.step, Proof{})
-		}
-	}
-}
-
-// proofOfLife counts g's contacts inside since it was founded, as far as the window goes.
-func (m *Model) proofOfLife(g int32) Proof {
-	if m.baseline {
-		return Proof{}
-	}
-	depth := m.depthSince(m.groups[g].since)
-	var t traffic
-	for _, s := range m.slots[:depth] {
-		t.all += float64(s.Edges())
-		for _, v := range m.members(g) {
-			row := s.Neighbours(v)
-			inside := float64(m.countIn(row, g))
-			t.inside += inside / 2
-			t.cut += float64(len(row)) - inside
-		}
-	}
-	return Proof{Since: m.slots[depth-1].index, Seen: t.inside, Expected: t.byChance()}
 }

@@ -153,9 +153,7 @@ func (m *Model) recount(v, g int32, sign int) {
 func (m *Model) countIn(nodes []int32, g int32) int {
 	count := 0
 	for _, u := range nodes {
-		if m.home[u] == g {
-			count++
-		}
+		count += one(m.home[u] == g)
 	}
 	return count
 }

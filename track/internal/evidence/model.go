@@ -72,15 +72,13 @@ type Model struct {
 
 // A clock holds the counters of a Model.
 type clock struct {
-	step     int32
-	first    int64 // the index of the first slot ever
-	baseline bool  // whether the first window is still filling
-	lastID   int64
-	pace     float64 // the contacts in a typical slot
-	floods   []int64 // the slots of the window that are set aside
-	// searchAt has, for each length of suffix, the step at which it may next be
-	// searched for new groups.
-	searchAt []int32
+	step      int32
+	first     int64 // the index of the first slot ever
+	baseline  bool  // whether the first window is still filling
+	lastID    int64
+	pace      float64    // the contacts in a typical slot
+	floods    []int64    // the slots of the window that are set aside
+	schedules []schedule // for the suffixes of 1, 2, 4... slots
 }
 
 const (

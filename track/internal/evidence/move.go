@@ -148,7 +148,10 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 		}
 	}
 	for _, g := range p.touched {
-		t, o := p.ties[g], m.groups[g].odds
+		t := p.ties[g]
+		if t.partners == 1 && p.fellows > 1 {
+			continue
+		}
 		score, entry, partners := p.hint(&m.groups[g], t), limits.guess, limits.partners
 		news := p.home == None && !m.young(g)
 		if news {
@@ -160,7 +163,7 @@ func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
 		if t.partners >= partners && score > max(bar, entry) && m.admits(g, p.home) {
 			bar = score
 			best.to, best.inside, best.news = g, t.contacts, news
-			best.proof = Proof{Since: m.slots[p.depth-1].index, Seen: t.contacts, Expected: o.share * p.total}
+			best.proof = Proof{Since: m.slots[p.depth-1].index, Seen: t.contacts, Expected: m.groups[g].odds.share * p.total}
 		}
 	}
 	best.move = best.to != p.home

@@ -145,17 +145,26 @@ func peel(g *graph.Graph, k int32) []int32 {
 // core returns g without the trees that hang off it, or no edge at all if no
 // part of it is dense enough for a group.
 func core(g *graph.Graph) *graph.Graph {
-	if slices.Max(peel(g, leastDegree)) < leastDegree {
+	if g.Edges() == 0 || slices.Max(peel(g, leastDegree)) < leastDegree {
 		return graph.New(0, nil)
 	}
 	degree := peel(g, 2)
-	var edges []graph.Edge
+	return without(g, func(v int32) bool { return degree[v] < 2 })
+}
+
+// aroundTriangles returns g without the edges of the nodes that are on no
+// triangle. It looks no further through a node with a great many partners.
+func aroundTriangles(g *graph.Graph) *graph.Graph {
+	kept := make([]bool, g.Nodes())
+	var around marks
 	for v := range int32(g.Nodes()) {
-		for i, u := range g.Neighbours(v) {
-			if u > v && degree[v] > 1 && degree[u] > 1 {
-				edges = append(edges, graph.Edge{U: v, V: u, Weight: g.Weights(v)[i]})
-			}
+		around.reset(g.Nodes())
+		for _, u := range g.Neighbours(v) {
+			around.add(u)
 		}
+		kept[v] = slices.ContainsFunc(g.Neighbours(v), func(u int32) bool {
+			return len(g.Neighbours(u)) <= deepest && slices.ContainsFunc(g.Neighbours(u), around.has)
+		})
 	}
-	return graph.New(g.Nodes(), edges)
+	return without(g, func(v int32) bool { return !kept[v] })
 }

@@ -70,7 +70,7 @@ func withoutHubs(s Slot) slot {
 		}
 	}
 	if hubs > 0 {
-		g = without(g, hub)
+		g = without(g, func(v int32) bool { return hub[v] })
 		active, _ = census(g)
 	}
 	return slot{Graph: g, index: s.Index, active: active, hubs: hubs}
@@ -98,15 +98,20 @@ func towers(g *graph.Graph, v int32) bool {
 }
 
 // without returns g without the edges of the dropped nodes.
-func without(g *graph.Graph, dropped []bool) *graph.Graph {
+func without(g *graph.Graph, dropped func(int32) bool) *graph.Graph {
 	var edges []graph.Edge
 	for v := range int32(g.Nodes()) {
-		if dropped[v] {
+		if dropped(v) {
 			continue
 		}
-		for _, u := range g.Neighbours(v) {
-			if u > v && !dropped[u] {
-				edges = append(edges, graph.Edge{U: v, V: u})
+		weights := g.Weights(v)
+		for i, u := range g.Neighbours(v) {
+			if u < v || dropped(u) {
+				continue
+			}
+			edges = append(edges, graph.Edge{U: v, V: u})
+			if weights != nil {
+				edges[len(edges)-1].Weight = weights[i]
 			}
 		}
 	}
