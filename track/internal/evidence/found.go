@@ -40,26 +40,14 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 	if !m.twoSidedNetwork(p, proven, depth) {
 		proven = slices.DeleteFunc(proven, func(c cluster) bool { return c.twoSided })
 	}
-	usual := m.cohesion()
 	// The tightest go first, as each takes its contacts out of the background.
 	slices.SortStableFunc(proven, func(a, b cluster) int { return cmp.Compare(b.pairs/b.volume, a.pairs/a.volume) })
+	usual := m.cohesion()
 	for _, c := range proven {
-		strength := m.proves(p, c)
-		nodes := make([]int32, len(c.nodes))
-		for i, v := range c.nodes {
-			nodes[i] = p.nodes[v]
+		if g := m.accept(p, c, usual); g != None {
+			p.background -= 2 * (c.pairs - ratio(c.volume*c.volume, 2*p.volume))
+			founded = append(founded, g)
 		}
-		sure := strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes))
-		// Members leave their groups only for one that is announced, so it cannot be pending.
-		poaches := slices.ContainsFunc(nodes, func(v int32) bool { return m.known(m.home[v]) != None })
-		ripe := p.traffic(c).cohesion() >= fragment*usual || p.age(c) >= lastingAway || strength >= overwhelming*overwhelming
-		if strength < 1 || poaches && !m.baseline && (strength < overwhelming || !ripe) {
-			continue
-		}
-		p.background -= 2 * (c.pairs - ratio(c.volume*c.volume, 2*p.volume))
-		g := m.found(nodes)
-		m.groups[g].twoSided, m.groups[g].sure, m.groups[g].urgent = c.twoSided, sure, poaches || m.baseline
-		founded = append(founded, g)
 	}
 	// What looks like a new group may be a crowd that has joined an old one.
 	for _, g := range founded {
@@ -70,6 +58,28 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 		}
 	}
 	return slices.DeleteFunc(founded, func(g int32) bool { return !m.groups[g].alive })
+}
+
+// accept founds a group of c and returns it, or None if c must wait. Other
+// groups have the given cohesion.
+func (m *Model) accept(p *pool, c cluster, usual float64) int32 {
+	strength := m.proves(p, c)
+	nodes := make([]int32, len(c.nodes))
+	for i, v := range c.nodes {
+		nodes[i] = p.nodes[v]
+	}
+	// Members leave their groups only for one that is announced at once. It cannot
+	// settle while pending, so it must be whole, or have lasted, or be beyond all doubt.
+	poaches := slices.ContainsFunc(nodes, func(v int32) bool { return m.known(m.home[v]) != None })
+	ripe := p.traffic(c).cohesion() >= fragment*usual || p.age(c) >= lastingAway || strength >= overwhelming*overwhelming
+	if strength < 1 || poaches && !m.baseline && (strength < overwhelming || !ripe) {
+		return None
+	}
+	g := m.found(nodes)
+	state := &m.groups[g]
+	state.twoSided, state.urgent = c.twoSided, poaches || m.baseline
+	state.sure = strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes))
+	return g
 }
 
 // coarsest is the resolution below which a finer one is tried as well. Parts
@@ -177,6 +187,9 @@ func (m *Model) found(nodes []int32) int32 {
 	together := make(sides, len(nodes))
 	suffixes := p.divide(together)
 	depth := strongest(suffixes, func(d division) float64 { return d.union().evidence() })
+	for depth > 1 && suffixes[depth-1].union().inside == suffixes[depth-2].union().inside {
+		depth-- // a slot without their contacts does not show them
+	}
 	t := suffixes[depth-1].union()
 	m.reckon(p, together, depth)
 	m.restart(g, depth-1, t)

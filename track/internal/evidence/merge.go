@@ -191,23 +191,28 @@ func againstMoves(p *patch, s sides, depth int, background float64) float64 {
 	return p.divide(moved)[depth-1].forOne(background) + cost
 }
 
-// merge makes one group of g and h, under the id of the larger.
+// outranks reports whether g keeps its id in a merge with h: it is announced, or
+// else larger, or else older.
+func (g *group) outranks(h *group) bool {
+	return cmp.Or(one(h.pending())-one(g.pending()), g.size-h.size, cmp.Compare(h.id, g.id)) >= 0
+}
+
+// merge makes one group of g and h, which had the given mixing before the
+// newest depth slots and d in them.
 func (m *Model) merge(g, h int32, depth int, d division, before float64) {
-	a, b := &m.groups[g], &m.groups[h]
-	if a.pending() != b.pending() && a.pending() || a.pending() == b.pending() && (b.size > a.size || b.size == a.size && b.id < a.id) {
-		g, h, a, b = h, g, b, a
+	if !m.groups[g].outranks(&m.groups[h]) {
+		g, h = h, g
 	}
 	proof := Proof{Since: m.slots[depth-1].index, Seen: d.cross, Expected: before * d.crossIfOne()}
-	if b.pending() {
-		for _, v := range m.members(h) {
-			if !m.young(g) {
-				m.journal.shift(v, None, g, Proof{proof.Since, proof.Seen / float64(b.size), proof.Expected / float64(b.size)})
-			}
-		}
-	} else {
+	switch size := m.sizeOf(h); {
+	case !m.groups[h].pending():
 		m.journal.merge(g, h, proof)
 		if !m.baseline {
 			m.remember(h, m.members(h), m.step)
+		}
+	case !m.young(g):
+		for _, v := range m.members(h) {
+			m.journal.shift(v, None, g, Proof{proof.Since, proof.Seen / size, proof.Expected / size})
 		}
 	}
 	m.close(h, g)

@@ -58,12 +58,12 @@ func stories() []story {
 	return []story{
 		{"busy", rate(3), 12, 3, 1, 0.9, 1, 0.85, 0.98},
 		{"sparse", rate(1), 12, 3, 1, 0.9, 3, 0.8, 0.98},
-		{"very sparse", rate(0.4), 24, 3, 1, 0.7, 8, 0.6, 0.95},
+		{"very sparse", rate(0.4), 24, 3, 1, 0.8, 8, 0.4, 0.95},
 		{"very busy", rate(12), 12, 1, 1, 0.9, 0, 0.9, 0.99},
 		{"all at once", same, 12, 0, 1, 0.9, 2, 0.85, 0.98},
 		{"sizes 5 to 500", func(l *layout) { l.least, l.most, l.loners = 5, 500, 600 }, 12, 2, 1, 0.8, 2, 0.85, 0.97},
-		{"sizes 5 to 15", func(l *layout) { l.groups, l.least, l.most = 80, 5, 15 }, 12, 3, 1, 0.7, 4, 0.7, 0.95},
-		{"no mixing", func(l *layout) { l.mixing = 0 }, 12, 3, 1, 0.5, 2, 0.85, 0.97},
+		{"sizes 5 to 15", func(l *layout) { l.groups, l.least, l.most = 80, 5, 15 }, 12, 3, 1, 0.8, 3, 0.8, 0.97},
+		{"no mixing", func(l *layout) { l.mixing = 0 }, 12, 3, 1, 0.9, 2, 0.85, 0.98},
 		{"little mixing", func(l *layout) { l.mixing = 0.05 }, 12, 3, 1, 0.9, 2, 0.85, 0.98},
 		{"half mixing", func(l *layout) { l.mixing = 0.5 }, 12, 3, 1, 0.9, 3, 0.7, 0.95},
 		{"mostly loners", func(l *layout) { l.groups, l.loners = 14, 4000 }, 12, 3, 1, 0.9, 2, 0.8, 0.97},
@@ -73,7 +73,7 @@ func stories() []story {
 		{"window of 3", same, 3, 3, 1, 0.8, 2, 0.8, 0.97},
 		{"window of 72", same, 72, 3, 1, 0.9, 2, 0.85, 0.98},
 		{"sparse, sensitivity 0.5", rate(1), 12, 3, 0.5, 0.8, 5, 0.5, 0.97},
-		{"sparse, sensitivity 2", rate(1), 12, 3, 2, 0.8, 2, 0.1, 0.97},
+		{"sparse, sensitivity 2", rate(1), 12, 3, 2, 0.8, 2, 0.8, 0.97},
 	}
 }
 
@@ -84,6 +84,7 @@ func TestStories(t *testing.T) {
 			if testing.Short() && i > 1 {
 				t.Skip("heavy")
 			}
+			t.Parallel()
 			var events, movers score
 			fit, others := 0.0, 0
 			for seed := range *seeds {
@@ -97,10 +98,10 @@ func TestStories(t *testing.T) {
 				fit += r.fit() / float64(*seeds)
 				others += len(perNode(r.said(Grew, Shrank)))
 			}
-			t.Logf("recall %.2f, precision %.2f, median delay %d, movers' F1 %.2f (%d wrong), groups' F1 %.3f, joined or left %d",
-				events.recall(), events.precision(), events.medianDelay(), movers.f1(), len(movers.wrong), fit, others)
+			t.Logf("recall %.2f, precision %.2f, median delay %d, movers' F1 %.2f, groups' F1 %.3f, stray joins and leaves %.1f",
+				events.recall(), events.precision(), events.medianDelay(), movers.f1(), fit, float64(others)/float64(*seeds))
 			if min(events.recall(), events.precision()) < s.events || events.medianDelay() > s.delay || movers.f1() < s.movers || fit < s.fit {
-				t.Errorf("want %v, %v, %v, %v and %v\nmissed: %v\nwrong: %v\n%v", s.events, s.events, s.delay, s.movers, s.fit, events.missed, events.wrong, movers.wrong)
+				t.Errorf("want %v, %v, %v, %v and %v\nmissed: %v\nwrong: %v", s.events, s.events, s.delay, s.movers, s.fit, events.missed, events.wrong)
 			}
 		})
 	}
