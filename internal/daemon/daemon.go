@@ -54,6 +54,7 @@ type Daemon struct {
 	store      *snapshot.Store
 	inbox      *inbox
 	journal    *journal
+	starts     *starts
 	consumer   *kafka.Consumer // nil without Kafka
 	pipeline   *pipeline.Pipeline
 	router     *alerts.Router
@@ -112,6 +113,7 @@ func (d *Daemon) prepareInput() (err error) {
 		slotter: window.NewSlotter(pipeline.Rules(&d.Config)),
 		tally:   tally{rejected: map[ingest.Reason]int64{}},
 	}
+	d.starts = newStarts(d.inbox)
 	input := ingest.Options{Input: d.Config.Input}
 	if len(d.Config.Kafka.Brokers) == 0 && d.Config.Kafka.Topic == "" {
 		_, err = ingest.NewDecoder(input)
@@ -119,7 +121,7 @@ func (d *Daemon) prepareInput() (err error) {
 	}
 	d.inbox.Join(unknownPartitions)
 	d.inbox.Stall(unknownPartitions)
-	d.consumer, err = kafka.NewConsumer(d.Config.Kafka, input, d.inbox, d.Log)
+	d.consumer, err = kafka.NewConsumer(d.Config.Kafka, input, d.starts, d.Log)
 	return err
 }
 
@@ -145,6 +147,9 @@ func (d *Daemon) restoreOutput(saved window.Checkpoint) (err error) {
 
 func (d *Daemon) restoreInput(saved window.Checkpoint) error {
 	if err := d.inbox.slotter.Restore(saved); err != nil {
+		return err
+	}
+	if err := d.starts.restore(d.store, saved); err != nil {
 		return err
 	}
 	var once sync.Once // a sender of such posts sends many

@@ -12,6 +12,7 @@ import (
 
 	"github.com/halley-project/halley/internal/api"
 	"github.com/halley-project/halley/internal/kafkatest"
+	"github.com/halley-project/halley/track"
 )
 
 // Each life of the daemon gets two more slots.
@@ -125,6 +126,32 @@ func TestKillsDoNotShowInWindowsFromPosts(t *testing.T) {
 	d.awaitWindow(s.end())
 	d.stop()
 	s.checkStore(t, db)
+}
+
+func TestAStartFromLatestSurvivesAKillBeforeTheFirstWindow(t *testing.T) {
+	t.Parallel()
+	const record = `{"src":"a","dst":"b","time":"2026-01-05T00:01:00Z"}`
+	broker := kafkatest.Start(t)
+	topic := broker.Topic(2)
+	serve := []string{"serve", "--db", newStore(t), "--kafka-brokers", broker.Address, "--kafka-topic", topic.Topic, "--kafka-start", "latest"}
+	broker.Produce(topic, 0, record, record)
+	broker.Produce(topic, 1, record, record)
+	d := start(t, patient(serve...)...)
+	d.await("both partitions were placed", func() bool {
+		var status api.Status
+		d.get("/api/v1/status", &status)
+		p := status.Input.Partitions
+		return len(p) == 2 && p[0].Next == 2 && p[1].Next == 2
+	})
+	d.kill()
+
+	broker.Produce(topic, 1, record)
+	d = start(t, finishing(serve...)...)
+	var w track.Window
+	d.await("a window", func() bool { return d.get("/api/v1/window", &w) == http.StatusOK })
+	if w.Records != 1 {
+		t.Errorf("%d records, want the one sent after the first start", w.Records)
+	}
 }
 
 // A limit on the size of files stands in for a full disk.
