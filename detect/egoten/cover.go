@@ -69,8 +69,8 @@ func (m *model) above(thresholds []float64) choice {
 }
 
 // leastConductance chooses for each component the threshold at which it has the
-// least conductance, as in Sheikholeslami and Giannakis, "Overlapping Community
-// Detection via Constrained PARAFAC: A Divide and Conquer Approach". As there, a
+// least conductance, as in Sheikholeslami and Giannakis, "Robust Overlapping
+// Community Detection via Constrained Egonet Tensor Decomposition". As there, a
 // share must be at least 1/K; but every threshold is tried, not only its multiples.
 func (m *model) leastConductance(g *graph.Graph) choice {
 	columns := make([]graph.Community, m.rank)

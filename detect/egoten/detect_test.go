@@ -45,6 +45,13 @@ func overlapping(t testing.TB) (*graph.Graph, graph.Cover) {
 	return lfr{1000, 40, 0.2, 0.3, 3, 30, 100}.generate(t)
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("measures quality on many edges")
+	}
+}
+
 // detect returns a cover that keeps Detect's promises.
 func detect(t rapid.TB, g *graph.Graph, o egoten.Options) graph.Cover {
 	t.Helper()
@@ -83,6 +90,7 @@ func countMemberships(c graph.Cover) (n int) {
 
 // With -v, this prints the table of docs/egoten.md.
 func TestWhatEachStageAdds(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		name  string
 		graph lfr
@@ -130,6 +138,7 @@ func TestDetectKeepsItsPromisesOnAnyGraph(t *testing.T) {
 }
 
 func TestDetectOptions(t *testing.T) {
+	skipIfShort(t)
 	g, truth := overlapping(t)
 	for _, rank := range []int{2, len(truth) / 2, len(truth)} {
 		if got := len(detect(t, g, egoten.Options{Rank: rank})); got != rank {
@@ -196,6 +205,7 @@ func TestDetectWithoutTriangles(t *testing.T) {
 }
 
 func TestDetectKeepsDenseGraphsWhole(t *testing.T) {
+	skipIfShort(t)
 	var complete []graph.Edge // bipartite
 	for i := range int32(100 * 100) {
 		complete = append(complete, graph.Edge{U: i / 100, V: 100 + i%100})
@@ -208,6 +218,7 @@ func TestDetectKeepsDenseGraphsWhole(t *testing.T) {
 }
 
 func TestDetectWithALargeCliqueAmongSmallCommunities(t *testing.T) {
+	skipIfShort(t)
 	g, truth := lfr{5000, 20, 0.2, 0, 1, 20, 50}.generate(t)
 	edges, clique := append(listEdges(g), cliques([2]int32{5000, 5199})...), graph.Community{}
 	for v := int32(5000); v < 5200; v++ {
@@ -231,6 +242,7 @@ func listEdges(g *graph.Graph) (edges []graph.Edge) {
 }
 
 func TestDetectWithAHub(t *testing.T) {
+	skipIfShort(t)
 	g, truth := lfr{10000, 10, 0.2, 0, 1, 20, 60}.generate(t)
 	hub := int32(g.Nodes())
 	edges := listEdges(g)
@@ -245,10 +257,8 @@ func TestDetectWithAHub(t *testing.T) {
 }
 
 func TestDetectIsTheSameOnAnyNumberOfCores(t *testing.T) {
-	if testing.Short() {
-		t.Skip("needs a graph that is large enough to be renumbered")
-	}
-	g, truth := lfr{33000, 8, 0.1, 0.2, 2, 15, 50}.generate(t)
+	skipIfShort(t)
+	g, truth := lfr{33000, 8, 0.1, 0.2, 2, 15, 50}.generate(t) // large enough to be renumbered
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	one := detect(t, g, egoten.Options{})
 	runtime.GOMAXPROCS(5)

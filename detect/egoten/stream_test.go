@@ -155,6 +155,7 @@ func anyHomes(rng *rand.Rand, nodes int, truth graph.Cover) []int32 {
 }
 
 func TestStreamFindsFurtherMembershipsAndKeepsThem(t *testing.T) {
+	skipIfShort(t)
 	g, truth := overlapping(t)
 	rng, r := rand.New(rand.NewPCG(1, 1)), newRig(12)
 	homes, changes := anyHomes(rng, g.Nodes(), truth), 0
@@ -176,6 +177,7 @@ func TestStreamFindsFurtherMembershipsAndKeepsThem(t *testing.T) {
 
 // With -v, this prints the table of docs/egoten.md.
 func TestWhatTheWarmStartSaves(t *testing.T) {
+	skipIfShort(t)
 	g, truth := overlapping(t)
 	rng, r := rand.New(rand.NewPCG(1, 1)), newRig(12)
 	homes := anyHomes(rng, g.Nodes(), truth)
@@ -207,6 +209,7 @@ func TestWhatTheWarmStartSaves(t *testing.T) {
 }
 
 func TestStreamInventsNoOverlap(t *testing.T) {
+	skipIfShort(t)
 	for _, rate := range []float64{0.3, 1, 4} {
 		town, r := newTown(30, 30), newRig(12)
 		for slot := range 20 {
@@ -219,6 +222,7 @@ func TestStreamInventsNoOverlap(t *testing.T) {
 }
 
 func TestStreamFollowsAFurtherMembership(t *testing.T) {
+	skipIfShort(t)
 	town, r := newTown(20, 40), newRig(24)
 	expect := func(when string, want ...int32) {
 		t.Helper()
@@ -244,6 +248,7 @@ func TestStreamFollowsAFurtherMembership(t *testing.T) {
 }
 
 func TestStreamForgetsTheGroupThatWasLeft(t *testing.T) {
+	skipIfShort(t)
 	town, r := newTown(20, 40), newRig(12)
 	town.run(r, 12, 3)
 	town.groups = append(town.groups, town.groups[0][20:])

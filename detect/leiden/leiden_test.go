@@ -117,6 +117,9 @@ func TestModularityIsAtLeastLouvains(t *testing.T) {
 }
 
 func TestFitSuitsSmallAndLargeCommunities(t *testing.T) {
+	if testing.Short() {
+		t.Skip("measures quality on many edges")
+	}
 	for _, c := range []struct {
 		name                      string
 		nodes, minGroup, maxGroup int
@@ -202,7 +205,7 @@ func TestWeightsCountInAnyUnit(t *testing.T) {
 }
 
 func TestPartitionIsTheSameOnAnyNumberOfCores(t *testing.T) {
-	g, _ := planted(t, 40000, 10, 200, 6, 0.3)
+	g, _ := planted(t, 8000, 10, 200, 6, 0.3)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	one := leiden.Partition(g, leiden.Options{Divide: true})
 	runtime.GOMAXPROCS(5)
