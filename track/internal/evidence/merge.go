@@ -124,36 +124,50 @@ func (m *Model) tryMerge(g, h int32) {
 	for i := m.groups[g].size; i < len(s); i++ {
 		s[i] = 1
 	}
-	suffixes := p.divide(s)
-	depth := len(suffixes)
-	whole, threshold := suffixes[depth-1], m.groupThreshold()
-	// A guess gives way to a better one. What has been announced needs proof.
-	guess := (m.provisional(g) || m.provisional(h)) && whole.cross >= leastPartners && whole.mixing() >= whole.breakEven()
-	proven := whole.mixing() >= whole.lastingly() && m.provesMerge(g, h, whole, depth, whole.background())
-	d, before := whole, whole.background()
-	if recent := strongest(suffixes, division.againstUnrelated); !guess && (!proven || suffixes[recent-1].mixing() >= d.together()) {
-		depth, d = recent, suffixes[recent-1]
-		earlier := ratio(whole.cross-d.cross, whole.crossIfOne()-d.crossIfOne()+groupLikeness)
-		before = min(max(d.background(), earlier), leakiest)
-		proven = proven || d.mixing() >= d.together() && m.provesMerge(g, h, d, depth, before)
-	}
-	if d.contrast() > leakiest || !guess && d.againstUnrelated() < threshold/2 {
+	c := m.caseFor(g, h, p.divide(s))
+	if c.contrast() > leakiest || !c.guessed && c.againstUnrelated() < m.groupThreshold()/2 {
 		return
 	}
-	switch margin, wide := againstMoves(p, s, depth, d.background()), clearMerge/m.options.Sensitivity; {
-	case guess && margin >= 0, proven && margin >= wide && p.broad(s, depth):
-		m.merge(g, h, depth, d, before)
+	switch margin, wide := againstMoves(p, s, c.depth, c.background()), clearMerge/m.options.Sensitivity; {
+	case c.guessed && margin >= 0, c.proven && margin >= wide && p.broad(s, c.depth):
+		m.merge(g, h, c)
 	case margin > -wide:
 		m.groups[g].entangled, m.groups[h].entangled = true, true
 	}
 }
 
-// provesMerge reports whether d, of the newest depth slots, is evidence enough
-// for one group against two with the mixing that they had before. Groups that
-// have been given up before, and came back, need more.
-func (m *Model) provesMerge(g, h int32, d division, depth int, before float64) bool {
+// A mergeCase is the suffix of the window that speaks most for a merge.
+type mergeCase struct {
+	division
+	depth  int
+	before float64 // the mixing until then
+	// A guess gives way to a better one. What has been announced needs proof.
+	guessed, proven bool
+}
+
+// caseFor returns the case that g and h have been one all along, or else that
+// they have become one.
+func (m *Model) caseFor(g, h int32, suffixes []division) mergeCase {
+	whole := suffixes[len(suffixes)-1]
+	c := mergeCase{division: whole, depth: len(suffixes), before: whole.background()}
+	c.guessed = (m.provisional(g) || m.provisional(h)) && c.cross >= leastPartners && c.mixing() >= c.breakEven()
+	c.proven = c.mixing() >= c.lastingly() && m.provesMerge(g, h, c)
+	recent := strongest(suffixes, division.againstUnrelated)
+	if c.guessed || c.proven && suffixes[recent-1].mixing() < c.together() {
+		return c
+	}
+	c.division, c.depth = suffixes[recent-1], recent
+	earlier := ratio(whole.cross-c.cross, whole.crossIfOne()-c.crossIfOne()+groupLikeness)
+	c.before = min(max(c.background(), earlier), leakiest)
+	c.proven = c.proven || c.mixing() >= c.together() && m.provesMerge(g, h, c)
+	return c
+}
+
+// provesMerge reports whether c is evidence enough for one group against two
+// that mix as before. Groups that have been given up and come back need more.
+func (m *Model) provesMerge(g, h int32, c mergeCase) bool {
 	wariness := float64(1 + min(max(m.groups[g].habit.returns, m.groups[h].habit.returns), wariest))
-	return depth >= m.lasting() && d.forOne(before)/m.spread.groups.factor() >= wariness*m.groupThreshold()
+	return c.depth >= m.lasting() && c.forOne(c.before)/m.spread.groups.factor() >= wariness*m.groupThreshold()
 }
 
 // broad reports whether many on both sides have had a part in the contacts
@@ -197,13 +211,12 @@ func (g *group) outranks(h *group) bool {
 	return cmp.Or(one(h.pending())-one(g.pending()), g.size-h.size, cmp.Compare(h.id, g.id)) >= 0
 }
 
-// merge makes one group of g and h, which had the given mixing before the
-// newest depth slots and d in them.
-func (m *Model) merge(g, h int32, depth int, d division, before float64) {
+// merge makes one group of g and h.
+func (m *Model) merge(g, h int32, c mergeCase) {
 	if !m.groups[g].outranks(&m.groups[h]) {
 		g, h = h, g
 	}
-	proof := Proof{Since: m.slots[depth-1].index, Seen: d.cross, Expected: before * d.crossIfOne()}
+	proof := Proof{Since: m.slots[c.depth-1].index, Seen: c.cross, Expected: c.before * c.crossIfOne()}
 	switch size := m.sizeOf(h); {
 	case !m.groups[h].pending():
 		m.journal.merge(g, h, proof)
@@ -216,7 +229,7 @@ func (m *Model) merge(g, h int32, depth int, d division, before float64) {
 		}
 	}
 	m.close(h, g)
-	m.restart(g, depth-1, d.union())
+	m.restart(g, c.depth-1, c.union())
 	for _, v := range m.members(g) {
 		m.nodes[v].doubt = 0
 	}

@@ -97,13 +97,15 @@ type limits struct {
 
 func (m *Model) limits() limits {
 	l := limits{
-		guess: m.choice() + 1, partners: 2,
 		entry:    m.choice() + 1,
+		guess:    m.choice() + 1,
+		partners: 2,
 		newcomer: (m.choice() + nodeMargin) / m.options.Sensitivity,
 		change:   m.nodeThreshold(),
 		second:   m.choice() - math.Log(m.misfits) + 1,
 		spread:   m.spread.nodes.factor(),
 	}
+	// During the baseline one contact makes a guess, the sooner the fewer nodes are free.
 	if m.baseline {
 		members := 0
 		for i := range m.groups {
@@ -132,69 +134,7 @@ func (m *Model) weigh(w *worker, s suspect, limits limits) verdict {
 	if correction.move {
 		return correction
 	}
-	change.fits = p.home != None && p.fellows >= leastPartners && m.nodes[s.node].inside >= firmInside && p.support(&m.groups[p.home], p.atHome()) > limits.entry
+	change.fits = p.home != None && p.fellows >= leastPartners && m.nodes[s.node].inside >= firmInside &&
+		p.support(&m.groups[p.home], p.atHome()) > limits.entry
 	return change
-}
-
-// weighGuess puts a node without a firm place where all of its past fits best.
-func (m *Model) weighGuess(v int32, p *past, limits limits) verdict {
-	best := verdict{to: p.home, total: p.total}
-	bar := 0.0
-	if p.home != None {
-		home := &m.groups[p.home]
-		astray := m.nodes[v].doubt > 0 || 3*p.inside < home.odds.cohesion*p.total
-		if bar = p.hint(home, p.atHome()) + inertia; bar < 0 && astray && !m.lapsing(home) {
-			best.to, best.proof = None, Proof{m.slots[p.depth-1].index, p.inside, home.odds.cohesion * p.total}
-		}
-	}
-	for _, g := range p.touched {
-		t := p.ties[g]
-		if t.partners == 1 && p.fellows > 1 {
-			continue
-		}
-		score, entry, partners := p.hint(&m.groups[g], t), limits.guess, limits.partners
-		news := p.home == None && !m.young(g)
-		if news {
-			score, entry, partners = p.support(&m.groups[g], t), limits.newcomer, leastPartners
-			if m.nodes[v].total > int32(p.total)+firmFree {
-				entry = limits.change // it has long been free
-			}
-		}
-		if t.partners >= partners && score > max(bar, entry) && m.admits(g, p.home) {
-			bar = score
-			best.to, best.inside, best.news = g, t.contacts, news
-			best.proof = Proof{Since: m.slots[p.depth-1].index, Seen: t.contacts, Expected: m.groups[g].odds.share * p.total}
-		}
-	}
-	best.move = best.to != p.home
-	return best
-}
-
-// weighDrift moves a firm member that has, with no sudden change, come to have
-// twice the contacts in another group that it has in its own. It frees one that has no
-// more to do with its group than a stranger has.
-func (m *Model) weighDrift(p *past, limits limits) verdict {
-	var best verdict
-	home := m.groups[p.home].odds
-	bar := home.score(p.inside, p.total) + limits.change
-	if p.inside < leastContrast*home.share*p.total && 3*p.inside < home.cohesion*p.total &&
-		p.support(&m.groups[p.home], p.atHome()) < -2*limits.spread*limits.change && !m.lapsing(&m.groups[p.home]) {
-		best = verdict{move: true, to: None, total: p.total, news: true, proof: Proof{m.slots[p.depth-1].index, p.inside, home.cohesion * p.total}}
-	}
-	for _, g := range p.touched {
-		t := p.ties[g]
-		if t.partners < leastPartners || t.contacts < 2*p.inside || !m.admits(g, p.home) {
-			continue
-		}
-		even := (t.contacts + p.inside) / 2
-		uneven := (surprise(t.contacts, even) + surprise(p.inside, even)) / limits.spread
-		if score := m.groups[g].odds.score(t.contacts, p.total); score > max(bar, limits.entry) && uneven >= limits.change/2 {
-			bar = score
-			best = verdict{
-				move: true, to: g, inside: t.contacts, total: p.total, news: true,
-				proof: Proof{Since: m.slots[p.depth-1].index, Seen: t.contacts, Expected: even},
-			}
-		}
-	}
-	return best
 }

@@ -84,7 +84,6 @@ func TestStories(t *testing.T) {
 			if testing.Short() && i > 1 {
 				t.Skip("heavy")
 			}
-			t.Parallel()
 			var events, movers score
 			fit, others := 0.0, 0
 			for seed := range *seeds {
