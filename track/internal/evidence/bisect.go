@@ -68,10 +68,7 @@ func twoMeans(values, weights []float32) sides {
 	for range passes {
 		var sum, weight [2]float32
 		for i, x := range values {
-			s[i] = 0
-			if x > (low+high)/2 {
-				s[i] = 1
-			}
+			s[i] = uint8(one(x > (low+high)/2))
 			sum[s[i]] += weights[i] * x
 			weight[s[i]] += weights[i]
 		}
