@@ -2,6 +2,7 @@ package temporal
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/halley-project/halley/graph"
@@ -20,6 +21,10 @@ const (
 	// neighbours' edges say nothing about it: its egonet is kept as a bare star.
 	maxLinkedDegree = math.MaxUint16
 )
+
+// fewNeighbours is the most that an ego can have and need no bound: a list of
+// oriented edges is no longer than about the root of the graph's edges.
+const fewNeighbours = 16
 
 // blockSize is the number of egos that are built and kept together.
 const blockSize = 128
@@ -118,7 +123,11 @@ func orient(g *graph.Graph) *orientedEdges {
 	if g.Weights(0) != nil {
 		o.weights = make([]float32, len(o.heads))
 	}
-	rank := func(v int32) int64 { return int64(len(g.Neighbours(v)))<<32 | int64(v) }
+	sizes := make([]uint8, g.Nodes()) // the bits of each degree: close enough, and small enough for the cache
+	for v := range sizes {
+		sizes[v] = uint8(bits.Len(uint(len(g.Neighbours(int32(v))))))
+	}
+	rank := func(v int32) int64 { return int64(sizes[v])<<32 | int64(v) }
 	n := int32(0)
 	for v := range int32(g.Nodes()) {
 		own, weights := rank(v), g.Weights(v)
@@ -141,6 +150,9 @@ type linkFinder struct {
 	position []uint16 // by node: 1 + its place among the ego's neighbours, or 0
 	pairs    []Link
 	weights  []float32
+	near     []int32  // room for fetch
+	fetched  int32    // keeps the loads of fetch from being compiled away
+	_        [64]byte // keeps two workers out of one cache line
 }
 
 type blockTotals struct {
@@ -152,13 +164,16 @@ func (f *linkFinder) block(lo, hi int32) (*egoBlock, blockTotals) {
 	var b egoBlock
 	var totals blockTotals
 	f.pairs, f.weights = f.pairs[:0], f.weights[:0]
+	f.fetch(lo, hi)
 	for ego := lo; ego < hi; ego++ {
 		neighbours, first, scale := f.graph.Neighbours(ego), len(f.pairs), float32(1)
 		switch {
 		case len(neighbours) > maxLinkedDegree:
 			totals.bounded++
-		case len(neighbours) > 1:
+		case len(neighbours) > fewNeighbours:
 			scale = f.find(neighbours)
+		case len(neighbours) > 1:
+			f.findAmongFew(neighbours)
 		}
 		if scale > 1 {
 			if b.scales == nil {
@@ -182,6 +197,48 @@ func (f *linkFinder) block(lo, hi int32) (*egoBlock, blockTotals) {
 		b.weights = slices.Clone(f.weights)
 	}
 	return &b, totals
+}
+
+// fetch brings the lists of the egos' neighbours into the cache. No branch here
+// waits for a load, so the misses overlap.
+func (f *linkFinder) fetch(lo, hi int32) {
+	near := f.near[:0]
+	for ego := lo; ego < hi; ego++ {
+		if neighbours := f.graph.Neighbours(ego); len(neighbours) <= fewNeighbours {
+			near = append(near, neighbours...)
+		}
+	}
+	for i, v := range near {
+		near[i] = f.edges.starts[v]
+	}
+	sum := f.fetched
+	for _, start := range near {
+		sum += f.edges.heads[start]
+	}
+	f.near, f.fetched = near, sum
+}
+
+// findAmongFew appends the links among a few neighbours. It rules most edges out
+// by a mask of the neighbours' low bits, as f.position is too large for the cache.
+func (f *linkFinder) findAmongFew(neighbours []int32) {
+	var mask [4]uint64
+	for _, v := range neighbours {
+		mask[v>>6&3] |= 1 << (v & 63)
+	}
+	for i, v := range neighbours {
+		for at := f.edges.starts[v]; at < f.edges.starts[v+1]; at++ {
+			u := f.edges.heads[at]
+			if mask[u>>6&3]&(1<<(u&63)) == 0 {
+				continue
+			}
+			if j := slices.Index(neighbours, u); j >= 0 {
+				f.pairs = append(f.pairs, Link{uint16(i), uint16(j)})
+				if f.edges.weights != nil {
+					f.weights = append(f.weights, f.edges.weights[at])
+				}
+			}
+		}
+	}
 }
 
 // find appends the links among neighbours, and returns how many each stands for.
@@ -231,10 +288,6 @@ func (f *linkFinder) probe(i uint16, v int32) int {
 // scatteringStep returns a step that visits each of n places once, and spreads
 // any first few evenly: the first coprime to n from its golden section on.
 func scatteringStep(n int) int {
-	const few = 16 // so few neighbours are all but never sampled
-	if n <= few {
-		return 1
-	}
 	for step := int(float64(n) / math.Phi); ; step++ {
 		a, b := n, step
 		for b != 0 {

@@ -18,6 +18,7 @@ type worker struct {
 	unknown []unknown
 	coupled []float32
 	trial   trial
+	starts  []int32  // room for fetch
 	fetched int32    // keeps the loads of fetch from being compiled away
 	near    []int32  // the nodes whose rows are about to be read
 	listed  []uint64 // a bit for each node
@@ -73,15 +74,23 @@ func (m *model) mttkrp(w *worker, of mode, node int32) {
 	}
 }
 
-// fetch brings the nodes' rows into the cache. No branch here waits for a load, so
-// the misses overlap, where the loops that use the rows would take them one by one.
+// fetch brings the nodes' rows, and their first components' cells, into the cache.
+// No branch here waits for a load, so the misses overlap, where the loops that use
+// the rows would take them one by one.
 func (w *worker) fetch(r *rows, nodes []int32) {
 	if len(r.entries) == 0 {
 		return
 	}
-	sum, last := w.fetched, int32(len(r.entries)-1)
-	for _, v := range nodes {
-		sum += r.entries[min(r.starts[v], last)].component
+	w.starts = slices.Grow(w.starts[:0], len(nodes))[:len(nodes)]
+	starts, sum, last := w.starts, w.fetched, int32(len(r.entries)-1)
+	for i, v := range nodes {
+		starts[i] = r.starts[v]
+	}
+	for i, start := range starts {
+		starts[i] = r.entries[min(start, last)].component
+	}
+	for _, k := range starts {
+		sum += w.cells[k].hits
 	}
 	w.fetched = sum
 }

@@ -30,13 +30,14 @@ type Stream struct {
 	tensor *temporal.Egonet
 	solver Solver
 
-	indexes []int64 // of the slots that d has rows for
-	primary []int32 // by node; -1 for none
-	since   []int64 // by node: the slot in which it last moved to another community
-	turn    int32   // the node whose row is next
-	changed []bool  // by page of the checkpoint
-	saved   []int64 // the slots whose rows of d the checkpoint has
-	stale   int     // the first slot whose row of d has changed since
+	indexes []int64  // of the slots that d has rows for
+	primary []int32  // by node; -1 for none
+	since   []int64  // by node: the slot in which it last moved to another community
+	recent  []uint64 // a bit for each node that moved within the window; unlike since, it fits the cache
+	turn    int32    // the node whose row is next
+	changed []bool   // by page of the checkpoint
+	saved   []int64  // the slots whose rows of d the checkpoint has
+	stale   int      // the first slot whose row of d has changed since
 
 	starts      []int32 // by node, into memberships
 	memberships []Membership

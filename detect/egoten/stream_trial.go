@@ -20,6 +20,12 @@ const (
 
 // try decides the further memberships of the given nodes, which have a primary one.
 func (s *Stream) try(nodes []int32) {
+	s.recent = extend(s.recent[:0], (len(s.since)+63)/64)
+	for node, since := range s.since {
+		if since > s.indexes[0] {
+			s.recent[node/64] |= 1 << (node % 64)
+		}
+	}
 	c := s.takeCensus(s.degree)
 	s.rows.rewrite(len(s.workers), nodes, func(worker int, node int32, out []entry) []entry {
 		first := len(out)
@@ -62,7 +68,7 @@ func (s *Stream) listNeighbours(w *worker, node int32) (repeats float32) {
 	list, ends, edges := w.near[:0], w.trial.ends[:0], 0
 	for t := len(s.slots) - 1; t >= 0 && s.indexes[t] >= s.since[node]; t-- {
 		for _, v := range s.slots[t].Graph().Neighbours(node) {
-			if s.indexes[t] < s.since[v] {
+			if s.recent[v/64]&(1<<(v%64)) != 0 && s.indexes[t] < s.since[v] {
 				continue
 			}
 			if edges++; w.listed[v/64]&(1<<(v%64)) == 0 {
