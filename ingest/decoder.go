@@ -42,8 +42,8 @@ func NewDecoder(o Options) (*Decoder, error) {
 func (d *Decoder) Decode(b *Batch, message []byte, offset int64) {
 	p := d.detector
 	p.offset = offset
-	if len(message) > MaxMessageBytes {
-		p.reject(b, message, fault{TooLarge, fmt.Sprintf("the message has %d bytes, and the limit is %d", len(message), MaxMessageBytes)})
+	if len(message) > maxMessageBytes {
+		p.reject(b, message, fault{TooLarge, fmt.Sprintf("the message has %d bytes, and the limit is %d", len(message), maxMessageBytes)})
 		return
 	}
 	text, err := d.convert(withoutSchemaID(message))

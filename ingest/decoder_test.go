@@ -69,7 +69,7 @@ func TestOddMessages(t *testing.T) {
 		"time,src,dst",             // would, if it counted
 		"a,b,25/12/2026",           // would work until the 1st of the next month
 		"\x00\x00\x00\x00\x07"+twoObjects,
-		strings.Repeat("a,b,1\n", MaxMessageBytes/6+1),
+		strings.Repeat("a,b,1\n", maxMessageBytes/6+1),
 	)
 	want := []string{"1 malformed", "3 malformed", "4 bad_time", "6 too_large"}
 	if diff := cmp.Diff(want, got.faults()) + cmp.Diff([]int64{5, 5}, got.Lines); diff != "" || got.Skipped != 2 {
@@ -108,7 +108,7 @@ func TestDecodeDoesNotAllocate(t *testing.T) {
 }
 
 func TestAppendJSONRoundTrips(t *testing.T) {
-	id := rapid.StringN(1, 50, MaxIDBytes)
+	id := rapid.StringN(1, 50, maxIDBytes)
 	rapid.Check(t, func(rt *rapid.T) {
 		want := Record{
 			Src: []byte(id.Draw(rt, "src")), Dst: []byte(id.Draw(rt, "dst")), Label: []byte(rapid.StringN(0, 9, -1).Draw(rt, "label")),

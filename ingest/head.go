@@ -14,7 +14,7 @@ import (
 const (
 	// maxSampleBytes ends the search for a sample's rows. It leaves room for a
 	// row that is too long and for good ones after it.
-	maxSampleBytes = 4 * MaxRowBytes
+	maxSampleBytes = 4 * maxRowBytes
 	// maxSurveyBytes is how far a file is read ahead for a date that tells the
 	// day from the month.
 	maxSurveyBytes = 16 << 20
@@ -107,7 +107,7 @@ func (d *detector) open(h *head) error {
 		text, all = h.sample(d.settings)
 	}
 	if len(text) == maxSampleBytes && bytes.IndexByte(text, '\n') < 0 && !d.isJSON(text) {
-		return fmt.Errorf("%w: the first row is longer than the limit of %d bytes", ErrTooLarge, MaxRowBytes)
+		return fmt.Errorf("%w: the first row is longer than the limit of %d bytes", ErrTooLarge, maxRowBytes)
 	}
 	start, err := d.detect(wholeLines(text, all))
 	if err != nil {

@@ -3,13 +3,13 @@ package ingest
 // Limits on input. A row, id or message beyond its limit is a TooLarge reject,
 // as is a row of more than 16,384 fields, and JSON nested deeper than 64 levels.
 const (
-	// MaxIDBytes bounds a source, a destination and a label. It has room for
+	// maxIDBytes bounds a source, a destination and a label. It has room for
 	// any host name, mail address or SIP URI.
-	MaxIDBytes = 1 << 10
-	// MaxRowBytes bounds a table's row and a JSON object.
-	MaxRowBytes = 1 << 20
-	// MaxMessageBytes bounds a message. Kafka's own default is about 1 MiB.
-	MaxMessageBytes = 16 << 20
+	maxIDBytes = 1 << 10
+	// maxRowBytes bounds a table's row and a JSON object.
+	maxRowBytes = 1 << 20
+	// maxMessageBytes bounds a message. Kafka's own default is about 1 MiB.
+	maxMessageBytes = 16 << 20
 )
 
 const (

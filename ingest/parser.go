@@ -202,7 +202,7 @@ func isShortASCII(id []byte) bool {
 	for _, c := range id {
 		bits |= c
 	}
-	return bits < utf8.RuneSelf && len(id) > 0 && len(id) <= MaxIDBytes
+	return bits < utf8.RuneSelf && len(id) > 0 && len(id) <= maxIDBytes
 }
 
 func (p *parser) checkIDs(src, dst, label []byte) fault {
@@ -210,8 +210,8 @@ func (p *parser) checkIDs(src, dst, label []byte) fault {
 		switch r := [...]role{roleSrc, roleDst, roleLabel}[i]; {
 		case len(id) == 0 && r != roleLabel:
 			return fault{MissingField, fmt.Sprintf("the %s is missing", r)}
-		case len(id) > MaxIDBytes:
-			return fault{TooLarge, fmt.Sprintf("the %s has %d bytes, and the limit is %d", r, len(id), MaxIDBytes)}
+		case len(id) > maxIDBytes:
+			return fault{TooLarge, fmt.Sprintf("the %s has %d bytes, and the limit is %d", r, len(id), maxIDBytes)}
 		case !utf8.Valid(id):
 			return fault{Malformed, fmt.Sprintf("the %s is not UTF-8; name the code page with --encoding, such as windows-1252", r)}
 		case p.converted && bytes.ContainsRune(id, utf8.RuneError):
@@ -265,11 +265,11 @@ func margin(text []byte) int {
 }
 
 func tooLong() fault {
-	return fault{TooLarge, fmt.Sprintf("the row is longer than the limit of %d bytes", MaxRowBytes)}
+	return fault{TooLarge, fmt.Sprintf("the row is longer than the limit of %d bytes", maxRowBytes)}
 }
 
 // bounded cuts text to the most that one row may take. A row that is still
 // incomplete in text that was cut is too long.
 func bounded(text []byte) (_ []byte, cut bool) {
-	return text[:min(len(text), MaxRowBytes)], len(text) > MaxRowBytes
+	return text[:min(len(text), maxRowBytes)], len(text) > maxRowBytes
 }

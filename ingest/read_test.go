@@ -82,12 +82,12 @@ func TestTruncatedFileFailsAfterItsWholeRows(t *testing.T) {
 
 func TestRowLimits(t *testing.T) {
 	skipIfShort(t)
-	long, id := strings.Repeat("x", MaxRowBytes), strings.Repeat("x", MaxIDBytes)
+	long, id := strings.Repeat("x", maxRowBytes), strings.Repeat("x", maxIDBytes)
 	nested := func(depth int) string {
 		return `{"src":1,"dst":2,"time":3,"x":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}\n"
 	}
 	for name, text := range map[string]string{
-		"row":        "a,b,1," + long[:MaxRowBytes-7] + "\na,b,1," + long + "\n" + twoRecords,
+		"row":        "a,b,1," + long[:maxRowBytes-7] + "\na,b,1," + long + "\n" + twoRecords,
 		"quoted row": "a,b,1\na,b,1,\"" + long + "\"\n" + twoRecords,
 		"object":     nested(2) + `{"src":"` + long + "\"}\n" + twoObjects,
 		"fields":     "a,b,1" + strings.Repeat(",", 1<<14-3) + "\na,b,1" + strings.Repeat(",", 1<<14-2) + "\n" + twoRecords,

@@ -36,7 +36,7 @@ func (s *sample) take(text []byte, delimiter byte) {
 	for at := 0; at < len(text) && len(s.rows) < sampleRows; {
 		at += margin(text[at:])
 		first, line := len(s.splitter.Fields), firstLine(text[at:])
-		if len(line) >= MaxRowBytes {
+		if len(line) >= maxRowBytes {
 			at += len(line) + 1
 			continue
 		}

@@ -61,7 +61,7 @@ func splitFault(line []byte, err error) fault {
 	switch {
 	case errors.Is(err, delimited.ErrFields):
 		return fault{TooLarge, err.Error()}
-	case len(line) == MaxRowBytes:
+	case len(line) == maxRowBytes:
 		return tooLong()
 	}
 	return fault{Malformed, delimited.ErrQuote.Error()}
