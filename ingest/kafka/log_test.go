@@ -13,6 +13,7 @@ import (
 
 	"github.com/halley-project/halley/config"
 	"github.com/halley-project/halley/internal/kafkatest"
+	"github.com/halley-project/halley/internal/testtool"
 )
 
 // These tests are about what a partition's log can hold.
@@ -75,11 +76,9 @@ func TestCompressionByTheBroker(t *testing.T) {
 // kcat runs that program on the topic, and returns what it prints.
 func kcat(t testing.TB, cfg config.Kafka, lines []string, args ...string) string {
 	t.Helper()
-	if _, err := exec.LookPath("kcat"); err != nil {
-		kafkatest.Missing(t, "kcat")
-	}
+	program := testtool.Find(t, "kcat")
 	var stdout, stderr strings.Builder
-	cmd := exec.CommandContext(t.Context(), "kcat", append([]string{"-b", cfg.Brokers[0], "-t", cfg.Topic}, args...)...)
+	cmd := exec.CommandContext(t.Context(), program, append([]string{"-b", cfg.Brokers[0], "-t", cfg.Topic}, args...)...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(strings.Join(lines, "\n")+"\n"), &stdout, &stderr
 	if err := cmd.Run(); err != nil {
 		t.Fatalf("kcat: %v\n%s", err, &stderr)

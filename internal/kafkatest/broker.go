@@ -16,6 +16,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/halley-project/halley/internal/testtool"
 )
 
 // Variable names the directory of a broker that scripts/kafka has started.
@@ -65,7 +67,7 @@ func (b *Broker) startFake(options ...kfake.Opt) {
 func Real(t testing.TB) *Broker {
 	dir := os.Getenv(Variable)
 	if dir == "" {
-		Missing(t, "a real Kafka (scripts/kafka run COMMAND)")
+		testtool.Missing(t, "a real Kafka (scripts/kafka run COMMAND)")
 	}
 	return open(t, dir)
 }
@@ -76,15 +78,6 @@ func open(t testing.TB, dir string) *Broker {
 	b.must(err)
 	b.Address = strings.TrimSpace(string(address))
 	return b
-}
-
-// Missing skips a test that lacks a tool, or fails it where tools are required.
-func Missing(t testing.TB, tool string) {
-	t.Helper()
-	if os.Getenv("HALLEY_TEST_TOOLS") == "required" {
-		t.Fatalf("this test needs %s", tool)
-	}
-	t.Skipf("this test needs %s", tool)
 }
 
 // EachRestartable is like Each, with brokers of the test's own that have Stop and Restart.

@@ -9,7 +9,7 @@ import (
 )
 
 // Find returns the path of the first of the named programs that is on the PATH.
-// If none is, the test is skipped or, with HALLEY_TEST_TOOLS=required, fails.
+// If none is, it calls [Missing].
 func Find(t testing.TB, names ...string) string {
 	t.Helper()
 	for _, name := range names {
@@ -17,10 +17,16 @@ func Find(t testing.TB, names ...string) string {
 			return path
 		}
 	}
-	missing := strings.Join(names, " or ") + " is not on the PATH"
-	if os.Getenv("HALLEY_TEST_TOOLS") == "required" {
-		t.Fatal(missing)
-	}
-	t.Skip(missing)
+	Missing(t, strings.Join(names, " or ")+" on the PATH")
 	return ""
+}
+
+// Missing skips a test that lacks a tool or, with HALLEY_TEST_TOOLS=required,
+// fails it.
+func Missing(t testing.TB, tool string) {
+	t.Helper()
+	if os.Getenv("HALLEY_TEST_TOOLS") == "required" {
+		t.Fatalf("this test needs %s", tool)
+	}
+	t.Skipf("this test needs %s", tool)
 }
