@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/internal/prose"
 	"github.com/halley-project/halley/snapshot"
 	"github.com/halley-project/halley/window"
 )
@@ -97,7 +98,7 @@ func (h *health) behind(in Input, now time.Time, after, lateness time.Duration) 
 	if !fire {
 		return false, "Halley has caught up with its input."
 	}
-	return true, fmt.Sprintf("Halley is %s behind its input and is not catching up, with %s known to wait.", span(lateBy), count(int(in.Lag), "record"))
+	return true, fmt.Sprintf("Halley is %s behind its input and is not catching up, with %s known to wait.", span(lateBy), prose.Count(int(in.Lag), "record"))
 }
 
 func span(d time.Duration) config.Duration { return config.Duration(d.Round(time.Second)) }

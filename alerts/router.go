@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/internal/prose"
 	"github.com/halley-project/halley/snapshot"
 	"github.com/halley-project/halley/track"
 )
@@ -170,7 +171,7 @@ func (r *Router) overflowAlert(rule *rule, over []*match, end time.Time) *Alert 
 		ID:   fmt.Sprintf("%s-w%d-%s", r.origin, end.Unix(), rule.Name),
 		Rule: rule.Name, Severity: rule.Severity, Receivers: rule.Receivers,
 		Summary: fmt.Sprintf("Rule %s reached its cap of %d in the window ending %s and left out %s: %s.",
-			rule.Name, rule.MaxPerWindow, clock(end), count(len(over), "more event"), enumerate(slices.Sorted(maps.Keys(data.ByType)), counted)),
+			rule.Name, rule.MaxPerWindow, clock(end), prose.Count(len(over), "more event"), enumerate(slices.Sorted(maps.Keys(data.ByType)), counted)),
 		Link: r.options.link("", end),
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/halley-project/halley/internal/prose"
 	"github.com/halley-project/halley/track"
 )
 
@@ -34,7 +35,7 @@ func sentence(m *match) string {
 func change(m *match) string {
 	e := &m.event
 	from, to := enumerate(e.From, plain), enumerate(e.To, plain)
-	members := fmt.Sprintf("%s (%s)", count(len(e.Nodes), "member"), names(e.Nodes))
+	members := fmt.Sprintf("%s (%s)", prose.Count(len(e.Nodes), "member"), names(e.Nodes))
 	switch {
 	case e.Type == track.Emerged || e.Type == track.Returned:
 		return fmt.Sprintf("%s %s with %s", subject(m), e.Type, members)
@@ -114,13 +115,6 @@ func quote(name string) string {
 	}
 	escaped := strconv.Quote(name)
 	return "`" + strings.NewReplacer("`", `\x60`, `\"`, `"`).Replace(escaped[1:len(escaped)-1]) + "`"
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }
 
 // title capitalises a word of ASCII.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/halley-project/halley/internal/prose"
 	"github.com/halley-project/halley/internal/query"
 	"github.com/halley-project/halley/snapshot"
 	"github.com/halley-project/halley/track"
@@ -32,7 +33,7 @@ func standing(primary bool) string {
 func History(out io.Writer, h *snapshot.History) error {
 	p := newPage(out)
 	p.line("Node %s: %s, %s, %s. Times are the ends of windows, in UTC.", h.Node,
-		count(len(h.Memberships), "membership"), count(len(h.Migrations), "migration"), count(len(h.Comets), "comet appearance"))
+		prose.Count(len(h.Memberships), "membership"), prose.Count(len(h.Migrations), "migration"), prose.Count(len(h.Comets), "comet appearance"))
 	var groups, comets [][]string
 	for _, m := range h.Memberships {
 		groups = append(groups, []string{m.Group, clock(m.From), until(m.Interval), standing(m.Primary), number(m.Weight)})
@@ -66,7 +67,7 @@ func (p *page) changes(changes []snapshot.Change) {
 }
 
 func changeSentence(c snapshot.Change) string {
-	nodes := count(c.Size, "node")
+	nodes := prose.Count(c.Size, "node")
 	if c.OldHub != "" {
 		nodes = c.OldHub + " to " + c.NewHub
 	}
@@ -76,7 +77,7 @@ func changeSentence(c snapshot.Change) string {
 // Community writes a community's life, its lineage, and its nodes at one time.
 func Community(out io.Writer, c *snapshot.Community) error {
 	p := newPage(out)
-	p.line("%s: %s with %s at %s UTC, and %d at its peak.", c.ID, description(&c.Summary), count(c.Size, "node"), clock(c.At), c.PeakSize)
+	p.line("%s: %s with %s at %s UTC, and %d at its peak.", c.ID, description(&c.Summary), prose.Count(c.Size, "node"), clock(c.At), c.PeakSize)
 	var lives [][]string
 	for i, l := range c.Lives {
 		lives = append(lives, []string{strconv.Itoa(i + 1), clock(l.From), until(l)})
@@ -154,7 +155,7 @@ func Cores(out io.Writer, c *query.Cores) error {
 	if c.Sampled < c.Windows {
 		sampled = fmt.Sprintf(" (%d sampled)", c.Sampled)
 	}
-	p.line("%s over %s%s, from %s to %s UTC.", count(len(c.Cores), "lasting core"), count(c.Windows, "window"), sampled, clock(c.From), clock(c.To))
+	p.line("%s over %s%s, from %s to %s UTC.", prose.Count(len(c.Cores), "lasting core"), prose.Count(c.Windows, "window"), sampled, clock(c.From), clock(c.To))
 	var rows [][]string
 	for i, core := range c.Cores {
 		var names []string

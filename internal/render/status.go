@@ -11,12 +11,13 @@ import (
 	"github.com/halley-project/halley/config"
 	"github.com/halley-project/halley/ingest"
 	"github.com/halley-project/halley/internal/api"
+	"github.com/halley-project/halley/internal/prose"
 	"github.com/halley-project/halley/snapshot"
 )
 
 // Contents says in one line what a store holds.
 func Contents(c snapshot.Contents) string {
-	text := count(c.Windows, "window")
+	text := prose.Count(c.Windows, "window")
 	if c.Windows > 0 {
 		text += " from " + clock(c.First) + " to " + clock(c.Last) + " UTC"
 	}
@@ -39,7 +40,7 @@ func Status(out io.Writer, s *api.Status) error {
 	seconds := func(n int64) config.Duration { return config.Duration(time.Duration(n) * time.Second) }
 	p.line("Store:    %s, format %d", Contents(s.Store), s.Store.Format)
 	p.line("Window:   %s, in slots of %s", seconds(s.Store.WindowSeconds), seconds(s.Store.SlotSeconds))
-	p.line("Latest:   %s, %s", count(s.Store.Groups, "group"), count(s.Store.Comets, "comet"))
+	p.line("Latest:   %s, %s", prose.Count(s.Store.Groups, "group"), prose.Count(s.Store.Comets, "comet"))
 	if s.Store.HashedIDs {
 		p.line("Node ids: hashed")
 	}
@@ -51,7 +52,7 @@ func Status(out io.Writer, s *api.Status) error {
 }
 
 func (p *page) input(in *api.InputStatus, now time.Time) {
-	text := count(int(in.Records), "record") + " since the start, " + count(in.OpenSlots, "open slot")
+	text := prose.Count(int(in.Records), "record") + " since the start, " + prose.Count(in.OpenSlots, "open slot")
 	if !in.Watermark.IsZero() {
 		text += ", watermark " + clock(in.Watermark)
 	}

@@ -89,14 +89,6 @@ func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 // number writes a float in its shortest form, without an exponent.
 func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
-// count writes a number with its noun: "1 group", "2 groups".
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
-}
-
 // some lists as many names as fit in width, at least one, and counts the rest.
 func some(names []string, width int) string {
 	shown := 0

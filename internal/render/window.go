@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/halley-project/halley/internal/prose"
 	"github.com/halley-project/halley/track"
 )
 
@@ -23,7 +24,7 @@ func Brief(out io.Writer, w *track.Window) error {
 		p.line("    %s", sentence(&e))
 	}
 	if rest := len(w.Events) - briefEvents; rest > 0 {
-		p.line("    and %s", count(rest, "more event"))
+		p.line("    and %s", prose.Count(rest, "more event"))
 	}
 	return p.flush()
 }
@@ -36,7 +37,7 @@ func Window(out io.Writer, w *track.Window) error {
 		p.line("%s", totals(w))
 	} else {
 		p.line("Window from %s to %s UTC: %s, %s; %s in its last slot", clock(w.Start), clock(w.End),
-			count(len(w.Groups), "group"), count(len(w.Comets), "comet"), count(w.Records, "record"))
+			prose.Count(len(w.Groups), "group"), prose.Count(len(w.Comets), "comet"), prose.Count(w.Records, "record"))
 	}
 	p.groups(w.Groups)
 	p.comets(w.Comets)
@@ -45,7 +46,7 @@ func Window(out io.Writer, w *track.Window) error {
 }
 
 func totals(w *track.Window) string {
-	return count(w.Records, "record") + ", " + count(len(w.Groups), "group") + ", " + count(len(w.Comets), "comet")
+	return prose.Count(w.Records, "record") + ", " + prose.Count(len(w.Groups), "group") + ", " + prose.Count(len(w.Comets), "comet")
 }
 
 func (p *page) groups(groups []track.Group) {
@@ -88,7 +89,7 @@ func eventRows(events []track.Event) (rows [][]string) {
 
 // sentence says what happened, to whom, and on what evidence.
 func sentence(e *track.Event) string {
-	nodes := count(len(e.Nodes), "node") + " (" + some(e.Nodes, listWidth/2) + ")"
+	nodes := prose.Count(len(e.Nodes), "node") + " (" + some(e.Nodes, listWidth/2) + ")"
 	if e.Type == track.Replaced && len(e.Nodes) == 2 {
 		nodes = e.Nodes[0] + " to " + e.Nodes[1]
 	}
