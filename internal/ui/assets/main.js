@@ -102,6 +102,7 @@ function warn(text) {
   if (text && banner.textContent !== text) banner.textContent = text;
 }
 
+/** @returns {void} */
 function navigate() {
   const { section } = currentRoute();
   fill(byId("sections"), Object.entries(sections).map(([path, name]) =>

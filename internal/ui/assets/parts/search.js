@@ -21,6 +21,7 @@ let suggestions = [];
 let selected = -1;
 let request = new AbortController();
 
+/** @returns {void} */
 export function setUpSearch() {
   fill(byId("search"), input, h("kbd", { "aria-hidden": "true" }, "/"), list);
   close();
@@ -35,6 +36,7 @@ const node = (id) => ({ kind: "node", id, href: to("nodes", id) });
 const communities = (id) =>
   /^[gc]\d+$/.test(id) ? [{ kind: id[0] === "g" ? "group" : "comet", id, href: to("communities", id) }] : [];
 
+/** @returns {Promise<void>} */
 async function suggest() {
   const text = input.value.trim();
   if (!text) return close();
@@ -59,6 +61,7 @@ function show(items, index) {
   input.setAttribute("aria-activedescendant", index < 0 ? "" : `suggestion-${index}`);
 }
 
+/** @returns {void} */
 function close() {
   request.abort();
   show([], -1);

@@ -13,6 +13,7 @@ let pointed = -Infinity;
 /** The section and id of the view on the stage. @type {string | undefined} */
 let subject;
 
+/** @returns {void} */
 export function setUpStage() {
   byId("skip").addEventListener("click", () => stage.focus());
   for (const type of ["pointermove", "pointerdown"]) stage.addEventListener(type, () => (pointed = performance.now()));
@@ -23,7 +24,10 @@ export function setUpStage() {
   });
 }
 
-/** Reports whether a new window would now pull a link or a selection from under the user. */
+/**
+ * Reports whether a new window would now pull a link or a selection from under the user.
+ * @returns {boolean}
+ */
 export function isInUse() {
   const aiming = performance.now() - pointed < restMillis && stage.querySelector("a:hover, .figure:hover") !== null;
   const selection = getSelection();
@@ -53,7 +57,10 @@ export function present({ title, content }) {
   stage.querySelector("input")?.focus();
 }
 
-/** Returns a function that gives the focus to the successor of the link that has it now. */
+/**
+ * Returns a function that gives the focus to the successor of the link that has it now.
+ * @returns {() => void}
+ */
 function noteFocus() {
   const focused = document.activeElement;
   if (!focused || !stage.contains(focused)) return () => {};

@@ -3,6 +3,7 @@
 import { byId } from "../dom.js";
 import { recall, remember } from "../storage.js";
 
+/** @returns {void} */
 export function setUpTheme() {
   const root = document.documentElement.dataset;
   root.theme = recall("theme") ?? "";

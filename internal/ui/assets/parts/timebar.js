@@ -18,6 +18,7 @@ const spanLabel = h("label", {}, "Show", span);
 /** Whether the slider is being dragged, so that it must be left where it is. */
 let dragged = false;
 
+/** @returns {void} */
 export function setUpTimebar() {
   fill(byId("time"), live, h("span", { class: "steps" }, earlier, later), clock, slider, spanLabel);
   addEventListener("pointerup", () => (dragged = false));
@@ -52,11 +53,13 @@ export function step(slots) {
   goTo(slider.valueAsNumber);
 }
 
+/** @returns {void} */
 function preview() {
   dragged = true;
   showClock();
 }
 
+/** @returns {void} */
 function showClock() {
   clock.textContent = `${fullTime(slider.valueAsNumber)} UTC`;
   slider.setAttribute("aria-valuetext", clock.textContent);
@@ -69,6 +72,7 @@ function goTo(time) {
   adjust({ at: rfc3339(time), cursor: null });
 }
 
+/** @returns {void} */
 function toggleLive() {
   if (live.getAttribute("aria-pressed") === "true") goTo(slider.valueAsNumber);
   else adjust({ at: null, cursor: null });

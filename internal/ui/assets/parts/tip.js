@@ -32,6 +32,7 @@ function show(content, x, y) {
   tip.style.translate = `${left}px ${fitsBelow ? y + offset : y - offset - tip.offsetHeight}px`;
 }
 
+/** @returns {void} */
 export function hideTip() {
   byId("tip").hidden = true;
 }
