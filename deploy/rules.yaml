@@ -27,7 +27,7 @@ groups:
         expr: increase(halley_kafka_lost_offsets_total[1h]) > 0
         labels: {severity: critical}
         annotations:
-          summary: Kafka deleted records before Halley had read them.
+          summary: Records were deleted before Halley had read them, or are in a batch that it cannot read.
 
       - alert: HalleyPartitionReset
         expr: increase(halley_kafka_resets_total[1h]) > 0
