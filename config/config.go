@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -157,4 +158,13 @@ func oneOf(key, value string, choices ...string) error {
 		return nil
 	}
 	return fmt.Errorf("%s: %q is not one of %s", key, value, list(choices))
+}
+
+// list joins words as a sentence would.
+func list(words []string) string {
+	last := len(words) - 1
+	if last < 1 {
+		return strings.Join(words, "")
+	}
+	return strings.Join(words[:last], ", ") + " or " + words[last]
 }
