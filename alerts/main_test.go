@@ -15,6 +15,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/halley-project/halley/config"
+	"github.com/halley-project/halley/internal/testtool"
 	"github.com/halley-project/halley/snapshot"
 	"github.com/halley-project/halley/track"
 )
@@ -151,15 +152,8 @@ func run(t testing.TB, d *Dispatcher) {
 	t.Cleanup(running.Wait)
 }
 
-// eventually polls until done is true. Its limit only ends a test that hangs.
+// eventually polls until done is true.
 func eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
-	tick, limit := time.Tick(20*time.Millisecond), time.After(2*time.Minute)
-	for !done() {
-		select {
-		case <-tick:
-		case <-limit:
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
+	testtool.Await(t, done, func() string { return what })
 }

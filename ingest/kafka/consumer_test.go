@@ -12,6 +12,7 @@ import (
 
 	"github.com/halley-project/halley/ingest"
 	"github.com/halley-project/halley/internal/kafkatest"
+	"github.com/halley-project/halley/internal/testtool"
 )
 
 func TestPartitionsOutOfStep(t *testing.T) {
@@ -219,7 +220,7 @@ func TestMirror(t *testing.T) {
 		}
 
 		r.Mirror(map[string]int64{r.name(0): 2, r.name(1): 0, "http": 7, "other/1": 8})
-		eventually(t, func() bool { return maps.Equal(b.Committed(cfg), map[int]int64{0: 2, 1: 0}) }, r.logText)
+		testtool.Await(t, func() bool { return maps.Equal(b.Committed(cfg), map[int]int64{0: 2, 1: 0}) }, r.logText)
 
 		// The group's offsets are never read back.
 		consume(t, cfg).expect(0, 3, "a", "b", "c")

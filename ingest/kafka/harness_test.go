@@ -8,7 +8,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/halley-project/halley/config"
 	"github.com/halley-project/halley/ingest"
+	"github.com/halley-project/halley/internal/testtool"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -40,20 +40,6 @@ func numbered(prefix string, n int) []string {
 		names[i] = fmt.Sprint(prefix, i)
 	}
 	return names
-}
-
-// eventually polls until the condition holds. Its deadline only ends a test that hangs.
-func eventually(t testing.TB, condition func() bool, describe func() string) {
-	t.Helper()
-	deadline, tick := time.After(2*time.Minute), time.NewTicker(10*time.Millisecond)
-	defer tick.Stop()
-	for !condition() {
-		select {
-		case <-tick.C:
-		case <-deadline:
-			t.Fatal("waited in vain: " + describe())
-		}
-	}
 }
 
 // seen is what a Sink has heard of one partition.
@@ -176,7 +162,7 @@ func (r *run) logText() string {
 // await returns what was heard of a partition as soon as that meets the condition.
 func (r *run) await(partition int, condition func(seen) bool) (s seen) {
 	r.t.Helper()
-	eventually(r.t, func() bool {
+	testtool.Await(r.t, func() bool {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		if r.partitions[r.name(partition)] == nil {
@@ -204,7 +190,7 @@ func (r *run) expect(partition int, next int64, sources ...string) seen {
 // expectLog waits for a line that has all the parts.
 func (r *run) expectLog(parts ...string) {
 	r.t.Helper()
-	eventually(r.t, func() bool {
+	testtool.Await(r.t, func() bool {
 		return slices.ContainsFunc(strings.Split(r.logText(), "\n"), func(line string) bool {
 			return !slices.ContainsFunc(parts, func(part string) bool { return !strings.Contains(line, part) })
 		})

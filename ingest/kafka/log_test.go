@@ -190,7 +190,7 @@ func TestCompactedTopic(t *testing.T) {
 			b.Fake.Compact()
 		}
 		const end = 11
-		eventually(t, func() bool {
+		testtool.Await(t, func() bool {
 			r := consume(t, cfg)
 			s := r.await(0, func(s seen) bool { return s.next == end })
 			return r.stop() == nil && !slices.Contains(s.sources, "gone")

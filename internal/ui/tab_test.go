@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -111,17 +110,12 @@ func eval[T any](b tab, script string, texts ...string) T {
 	return value
 }
 
-// until polls for a condition. Its limit only ends a test that hangs.
+// until polls for a condition.
 func (b tab) until(what string, done func() bool) {
 	b.Helper()
-	tick, limit := time.Tick(50*time.Millisecond), time.After(time.Minute)
-	for !done() {
-		select {
-		case <-tick:
-		case <-limit:
-			b.Fatalf("gave up waiting for %s at %s, which says:\n%s", what, b.address(), eval[string](b, "document.body.innerText"))
-		}
-	}
+	testtool.Await(b, done, func() string {
+		return fmt.Sprintf("%s at %s, which says:\n%s", what, b.address(), eval[string](b, "document.body.innerText"))
+	})
 }
 
 func (b tab) address() string { return eval[string](b, "location.hash") }

@@ -1,4 +1,5 @@
-// Package testtool finds the outside programs that some tests need.
+// Package testtool finds the outside programs that some tests need, and waits
+// for what those do.
 package testtool
 
 import (
