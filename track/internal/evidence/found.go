@@ -91,7 +91,10 @@ const coarsest = 2
 func (m *Model) propose(p *pool, resolution float64) (proven []cluster, used float64) {
 	parts, clusters, used := p.cluster(leiden.Options{Seed: m.options.Seed + uint64(m.step), Resolution: resolution})
 	for _, c := range clusters {
-		if c = m.trim(p, parts, c); m.proves(p, c) >= 1 {
+		if !m.isIsland(p, c) {
+			c = m.trim(p, parts, c)
+		}
+		if m.proves(p, c) >= 1 {
 			c.twoSided = twoSided(p.graph.Subgraph(c.nodes))
 			proven = append(proven, c)
 		}
@@ -147,11 +150,14 @@ func (m *Model) proves(p *pool, c cluster) float64 {
 	if n < smallest || 2*c.pairs < leastDegree*n {
 		return 0
 	}
-	t := p.traffic(c)
-	if o := newOdds(t.cohesion(), t.share()); o.inside-o.outside < math.Log(leastContrast) {
-		return 0
+	t, strength := p.traffic(c), 0.0
+	if o := t.odds(); o.inside-o.outside >= math.Log(leastContrast) {
+		strength = (t.evidence() - namingCost(n, p.active)) / m.groupThreshold()
 	}
-	return (t.evidence() - namingCost(n, p.active)) / m.groupThreshold()
+	if strength < 1 && m.isIsland(p, c) {
+		return 1
+	}
+	return strength
 }
 
 // twoSidedNetwork reports whether two-sided groups are the rule here. Clusters
