@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"slices"
+	"strconv"
 	"testing"
 )
 
@@ -164,6 +165,19 @@ func TestNodesWithSeveralGroupsDoNotMigrate(t *testing.T) {
 			r.pass(100)
 			if moves := perNode(r.said(Migrated)); len(moves) > 6 {
 				t.Errorf("seed %d: %v", seed, r.reports)
+			}
+		})
+	}
+}
+
+// With no loners, the last group to be found is all that no group explains.
+func TestEachOfAFewLargeGroupsIsFound(t *testing.T) {
+	for _, groups := range []int{2, 4} {
+		eachSeed(t, strconv.Itoa(groups), func(t *testing.T, seed uint64) {
+			r := newRun(seed, layout{groups: groups, least: 150, most: 300, rate: 1, mixing: 0.05}, 8)
+			r.pass(20)
+			if len(r.model.Groups()) != groups || r.fit() < 0.98 || len(r.lives()) > 0 {
+				t.Errorf("seed %d: %d groups with an F1 of %.3f, and %v", seed, len(r.model.Groups()), r.fit(), r.lives())
 			}
 		})
 	}

@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/halley-project/halley/detect/leiden"
@@ -130,14 +131,33 @@ const (
 	// closeKnit is the product of density and cohesion at which a cluster is
 	// surely more than the nodes that no group wants.
 	closeKnit = 0.2
+	// aloof is how many times better than by chance the odds must be that a
+	// contact stays among the nodes that no group wants, for them to be a group
+	// themselves. Nodes that call anybody reach 2 if no member calls them back.
+	aloof = 4
 )
 
 // traffic returns c's pairs among those that could have been its by chance.
 // These are the ones that no group explains, or else all free nodes would be a
 // group for not being members. But the closer knit c is, the less it can be that.
 func (p *pool) traffic(c cluster) traffic {
+	if p.isLastGroup(c) {
+		return traffic{c.pairs, c.volume - 2*c.pairs, p.volume / 2}
+	}
 	n := float64(len(c.nodes))
 	knit := ratio(2*c.pairs, n*(n-1)) * ratio(2*c.pairs, c.volume) / closeKnit
 	others := max(p.background-c.volume, min(max(knit, leastBackground), 1)*(p.volume-c.volume))
 	return traffic{c.pairs, c.volume - 2*c.pairs, (c.volume + others) / 2}
+}
+
+// isLastGroup reports whether c is most of the pool, and keeps away from the
+// members of groups. Then no unexplained traffic is left to compare it with.
+func (p *pool) isLastGroup(c cluster) bool {
+	if 2*c.volume < p.own {
+		return false
+	}
+	// Callers may pick anybody alike, or by their activity.
+	share := max(ratio(float64(len(c.nodes)), p.active+p.settled), ratio(c.volume, p.volume))
+	o := newOdds(ratio(2*c.pairs, c.volume), share)
+	return o.inside-o.outside >= math.Log(aloof)
 }

@@ -37,6 +37,9 @@ func (m *Model) search(p *pool, depth int) (founded []int32) {
 			proven = finer
 		}
 	}
+	if len(proven) == 0 {
+		proven = m.proposeWhole(p)
+	}
 	if !m.twoSidedNetwork(p, proven, depth) {
 		proven = slices.DeleteFunc(proven, func(c cluster) bool { return c.twoSided })
 	}
@@ -90,6 +93,29 @@ const coarsest = 2
 // zero. It returns the clusters that are groups, and the resolution.
 func (m *Model) propose(p *pool, resolution float64) (proven []cluster, used float64) {
 	parts, clusters, used := p.cluster(leiden.Options{Seed: m.options.Seed + uint64(m.step), Resolution: resolution})
+	return m.vet(p, parts, clusters), used
+}
+
+// proposeWhole returns the whole pool as a group, if it is one. Leiden cuts up a
+// large group that is alone in the pool, and the pieces, having only each other
+// to be compared with, are not fused again. A sparse pool must wait, as it may
+// be several groups that cannot be told apart yet.
+func (m *Model) proposeWhole(p *pool) []cluster {
+	parts := make([]int32, len(p.nodes))
+	for v := range int32(len(parts)) {
+		if len(p.graph.Neighbours(v)) == 0 {
+			parts[v] = None
+		}
+	}
+	whole := p.collect(parts, 1)
+	if c := whole[0]; 2*c.pairs < wholeDegree*float64(len(c.nodes)) || !p.isLastGroup(c) {
+		return nil
+	}
+	return m.vet(p, parts, whole)
+}
+
+// vet trims clusters, and returns those that are groups.
+func (m *Model) vet(p *pool, parts []int32, clusters []cluster) (proven []cluster) {
 	for _, c := range clusters {
 		if !m.isIsland(p, c) {
 			c = m.trim(p, parts, c)
@@ -99,7 +125,7 @@ func (m *Model) propose(p *pool, resolution float64) (proven []cluster, used flo
 			proven = append(proven, c)
 		}
 	}
-	return proven, used
+	return proven
 }
 
 // closest returns the group with which g mixes most in the newest slot, if that

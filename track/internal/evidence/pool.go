@@ -19,10 +19,11 @@ type pool struct {
 	partners, atHome []float64
 	ages             []int32 // the slots in which each has been free or adrift
 	active           float64 // the nodes with a partner
-	// background is the sum of the degrees in the traffic that no group
-	// explains, and volume that in all traffic.
-	background, volume float64
-	work               int // the contacts that were read
+	settled          float64 // the members of groups outside the pool that have one
+	// own is the sum of its nodes' degrees, background that in the traffic that
+	// no group explains, and volume that in all traffic.
+	own, background, volume float64
+	work                    int // the contacts that were read
 }
 
 // sampled is the number of members from which the volumes of all are estimated,
@@ -91,7 +92,7 @@ func (m *Model) connect(p *pool, since []int32, depth int) []graph.Edge {
 		p.active += min(p.partners[a], 1)
 		p.background += p.partners[a]
 	}
-	p.volume = p.background
+	p.own, p.volume = p.background, p.background
 	return edges
 }
 
@@ -119,6 +120,7 @@ func (m *Model) survey(p *pool, depth int) {
 		// Some of a member's contacts at random land in its own group.
 		p.background += float64(stride) * min(partners, outside/(1-m.groups[g].odds.share))
 		p.volume += float64(stride) * partners
+		p.settled += float64(stride) * min(partners, 1)
 	}
 }
 
