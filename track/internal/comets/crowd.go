@@ -48,6 +48,23 @@ func (s slotSummary) damped(degree int) float32 {
 	return float32(float64(degree) * wild / s.scale)
 }
 
+// rise returns the volume of the newest n slots, in usual slots of the time before
+// them. Their scales add up to less while the habits are young, since each is
+// taken against habits that have learnt from the slots before it.
+func (c *crowd) rise(n int) float64 {
+	if n == 1 {
+		return c.recent[0].scale
+	}
+	before, volume := c.volume, 0.0
+	for _, s := range c.recent[:n] {
+		before, volume = before.without(s.damped(int(s.volume))), volume+s.volume
+	}
+	if before.cells < 1 {
+		return 0
+	}
+	return min(volume/before.degree(0), wild*wild*float64(n))
+}
+
 // A rate is a fading count of successes.
 type rate struct {
 	hits, trials float64

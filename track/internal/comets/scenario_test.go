@@ -105,6 +105,18 @@ func TestOrdinaryTrafficIsQuiet(t *testing.T) {
 	}
 }
 
+// A stream that begins at night has taught only the night's habits by its first morning.
+func TestFirstMorningIsNoComet(t *testing.T) {
+	skipIfShort(t)
+	for seed := range uint64(4) {
+		s := town(seed, 24, 600, 1)
+		for slot := 10; slot < len(s.slots); slot++ {
+			s.slots[slot] = town(seed, slot+1, 600, min(1+0.5*float64(slot-9), 4)/daily(slot)).slots[slot]
+		}
+		expect(t, s.replay(12).events())
+	}
+}
+
 func TestEverydayClientsMakeOneSteadyComet(t *testing.T) {
 	s := town(1, 45, 800, 1)
 	s.plant(block{sources: s.pick(400), destinations: []string{"server"}, slots: between(0, 30), density: 0.1})

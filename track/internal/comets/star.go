@@ -89,7 +89,7 @@ func (t *Tracker) bestRun(hub seed, lines [][]window.Cell, labels []int32) (best
 		seen, exposure = seen+counts[k], exposure+t.crowd.recent[k].scale
 		older, olderAll = older-counts[k], olderAll-len(cells)
 		share := float64(older+1) / float64(olderAll+1)
-		expected := max(habit.degree(t.guess(hub.side, hub.node, k+1))*share, leastUsual) * exposure
+		expected := max(habit.degree(t.guess(hub.side, hub.node, k+1))*share, leastUsual) * max(exposure, t.crowd.rise(k+1))
 		if k > 0 { // the error of a habit adds up over the slots, as chance does not
 			expected *= 1 + habit.doubt()
 		}
