@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/halley-project/halley/track/internal/evidence"
+	"github.com/halley-project/halley/track/internal/phrase"
 )
 
 // narrate puts changes into the words of events.
@@ -20,16 +20,12 @@ func (g *Groups) narrate(changes []evidence.Change) []Event {
 		slices.Sort(nodes)
 		eventType, counted := groupWording(c.Kind)
 		seen, expected := int(math.Round(c.Seen)), math.Round(10*c.Expected)/10
-		noun := "contacts"
-		if seen == 1 {
-			noun = "contact"
-		}
 		events[i] = Event{
 			Type: eventType, Kind: KindGroup,
 			From: groupIDs(c.From), To: groupIDs(c.To), Nodes: slices.Compact(nodes),
 			Evidence: Evidence{
 				Since: g.window.Time(c.Since), Seen: seen, Expected: expected,
-				Summary: fmt.Sprintf("%d %s %s where %s were expected", seen, noun, counted, strconv.FormatFloat(expected, 'f', 1, 64)),
+				Summary: fmt.Sprintf("%s %s where %s were expected", phrase.Count(seen, "contact"), counted, phrase.Expected(expected)),
 			},
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/halley-project/halley/internal/blocks"
+	"github.com/halley-project/halley/track/internal/phrase"
 	"github.com/halley-project/halley/window"
 )
 
@@ -159,8 +160,8 @@ func (t *Tracker) weighCore(e extent, vouched bool) *candidate {
 		expected := max(c.chance, c.past) * all.trials
 		c.news = &Evidence{
 			Since: t.layers[len(c.cells)-1].Index, Seen: int(all.hits), Expected: expected,
-			Summary: fmt.Sprintf("%s from %s to %s in %s, where %.1f were expected", count(int(all.hits), "contact"),
-				count(len(e[source]), "source"), count(len(e[destination]), "destination"), count(len(slots), "slot"), expected),
+			Summary: fmt.Sprintf("%s from %s to %s in %s, where %s were expected", phrase.Count(int(all.hits), "contact"),
+				phrase.Count(len(e[source]), "source"), phrase.Count(len(e[destination]), "destination"), phrase.Count(len(slots), "slot"), phrase.Expected(expected)),
 		}
 	} else if !t.isEverydayCore(c) {
 		return nil

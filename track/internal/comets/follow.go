@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/halley-project/halley/internal/blocks"
+	"github.com/halley-project/halley/track/internal/phrase"
 	"github.com/halley-project/halley/window"
 )
 
@@ -124,7 +125,7 @@ func (t *Tracker) age(c *comet) {
 	if c.ended {
 		t.tell(Vanished, c, nil, Evidence{
 			Since: c.pause.since, Seen: c.pause.cells, Expected: expected,
-			Summary: fmt.Sprintf("%s in %s, where it had %.0f in each active slot", count(c.pause.cells, "contact"), count(c.pause.slots, "slot"), c.level),
+			Summary: fmt.Sprintf("%s in %s, where it had %.0f in each active slot", phrase.Count(c.pause.cells, "contact"), phrase.Count(c.pause.slots, "slot"), c.level),
 		})
 	}
 }
@@ -149,11 +150,4 @@ func (t *Tracker) isOver(c *comet) bool {
 		return c.pause.slots >= min(t.window.Length(), leastPatience)
 	}
 	return c.pause.weight >= min(max(length/2, 2*c.longestPause+1), mostPatience*length)
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

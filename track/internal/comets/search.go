@@ -3,6 +3,7 @@ package comets
 import (
 	"slices"
 
+	"github.com/halley-project/halley/track/internal/phrase"
 	"github.com/halley-project/halley/window"
 )
 
@@ -197,6 +198,6 @@ func (t *Tracker) backAgain(c *comet) Evidence {
 	for _, s := range c.slots {
 		e.Seen += s.cells
 	}
-	e.Summary = count(e.Seen, "contact") + " in " + count(len(c.slots), "slot") + ", after it had fallen silent"
+	e.Summary = phrase.Count(e.Seen, "contact") + " in " + phrase.Count(len(c.slots), "slot") + ", after it had fallen silent"
 	return e
 }
