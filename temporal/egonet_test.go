@@ -128,9 +128,9 @@ func TestEgonetSlideBuildsOnlyTheNewSlot(t *testing.T) {
 			d.Add([]byte(strconv.Itoa(rng.IntN(20)+int(index))), []byte(strconv.Itoa(rng.IntN(20)+int(index))), nil)
 		}
 		before := slices.Clone(tensor.Slots())
-		expired := w.Slide(d)
+		w.Slide(d)
 		tensor.Slide()
-		if kept := before[len(expired):]; !slices.Equal(kept, tensor.Slots()[:len(tensor.Slots())-1]) {
+		if kept := before[len(before)+1-len(w.Slots()):]; !slices.Equal(kept, tensor.Slots()[:len(tensor.Slots())-1]) {
 			t.Fatalf("slot %d: older slots were rebuilt or not dropped", index)
 		}
 		degrees := make([]int32, w.Nodes.Len())

@@ -49,9 +49,9 @@ func startOf(index int64, slot time.Duration) time.Time {
 	return time.UnixMilli(index * slot.Milliseconds()).UTC()
 }
 
-// Slide makes d the newest slot, and returns the slots that this pushes out.
-// The draft must be later than every earlier one, and is used up.
-func (w *Window) Slide(d *Draft) (expired []*Slot) {
+// Slide makes d the newest slot, and drops those that this pushes out. The draft
+// must be later than every earlier one, and is used up.
+func (w *Window) Slide(d *Draft) {
 	nodes, labels := w.Nodes.admit(d.nodes, d.index), w.Labels.admit(d.labels, d.index)
 	for i, c := range d.cells {
 		d.cells[i] = Cell{nodes[c.Src], nodes[c.Dst], labels[c.Label]}
@@ -59,10 +59,8 @@ func (w *Window) Slide(d *Draft) (expired []*Slot) {
 	slot := newSlot(d.index, d.records, w.Nodes.Len(), sortedCells(d.cells, w.Nodes.Len()))
 	*d = Draft{index: d.index}
 
-	all := append(w.slots, slot) //nolint:gocritic // w.slots is replaced below
-	kept := slices.IndexFunc(all, func(s *Slot) bool { return s.Index > slot.Index-int64(w.length) })
-	expired, w.slots = slices.Clone(all[:kept]), slices.Clone(all[kept:])
-	return expired
+	expired := func(s *Slot) bool { return s.Index <= slot.Index-int64(w.length) }
+	w.slots = slices.DeleteFunc(slices.Concat(w.slots, []*Slot{slot}), expired) // a copy, as readers may keep the old list
 }
 
 // Forget frees the numbers of the labels that have left the window, and of the

@@ -7,6 +7,7 @@ import (
 
 	"github.com/halley-project/halley/config"
 	"github.com/halley-project/halley/internal/daemon"
+	"github.com/halley-project/halley/internal/prose"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -30,8 +31,8 @@ func newConfigCommand() *cobra.Command {
 		if err := daemon.Check(cfg); err != nil {
 			return err
 		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The settings are valid: a window of %d slots of %s.\n",
-			cfg.WindowSlots(), config.Duration(cfg.SlotLength()))
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The settings are valid: a window of %s of %s.\n",
+			prose.Count(cfg.WindowSlots(), "slot"), config.Duration(cfg.SlotLength()))
 		return err
 	}
 	cmd := withSubcommands(&cobra.Command{Use: "config", Short: "Work with settings", Example: example})

@@ -11,6 +11,7 @@ import (
 	"github.com/halley-project/halley/config"
 	"github.com/halley-project/halley/ingest"
 	"github.com/halley-project/halley/ingest/kafka"
+	"github.com/halley-project/halley/internal/prose"
 	"github.com/halley-project/halley/internal/render"
 	"github.com/halley-project/halley/internal/spool"
 )
@@ -57,7 +58,7 @@ if that is missing, and ends when the brokers have acknowledged every message.`,
 			return fmt.Errorf("after %d records were published: %w", p.published, err)
 		}
 		if err == nil {
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "published %d records to %s; rejected %d\n", p.published, p.topic, p.rejected)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "published %s to %s; rejected %d\n", prose.Count(p.published, "record"), p.topic, p.rejected)
 		}
 		return err
 	}
@@ -131,7 +132,7 @@ func (p *publication) prepare(ctx context.Context, b *ingest.Batch) error {
 	}
 	created, err := p.publisher.CreateTopic(ctx, p.partitions)
 	if p.prepared = err == nil; created {
-		fmt.Fprintf(p.notes, "created the topic %s with %d partitions\n", p.topic, p.partitions)
+		fmt.Fprintf(p.notes, "created the topic %s with %s\n", p.topic, prose.Count(p.partitions, "partition"))
 	}
 	return err
 }

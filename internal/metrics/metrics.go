@@ -79,7 +79,7 @@ func New(r prometheus.Registerer) *Metrics {
 		StoreSize:     f.NewGauge(gauge("store_size_bytes", "Size of the store's file.")),
 		ReloadSuccess: f.NewGauge(gauge("config_last_reload_successful", "Whether the last reload of the alert settings worked.")),
 		Sweeps:        f.NewCounter(counter("als_sweeps_total", "Sweeps of the factorisation.")),
-		Bounded:       f.NewCounter(counter("work_bounded_total", "Times that the work on a hub or clique was cut short.")),
+		Bounded:       f.NewCounter(counter("work_bounded_total", "Times that the work on a hub, a clique, a flood or a search for new groups was cut short.")),
 
 		windows:     f.NewCounter(counter("windows_total", "Windows finished.")),
 		windowEnd:   f.NewGauge(gauge("window_end_timestamp_seconds", "End of the last window, in event time.")),
