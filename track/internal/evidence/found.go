@@ -81,7 +81,7 @@ func (m *Model) accept(p *pool, c cluster, usual float64) int32 {
 	g := m.found(nodes)
 	state := &m.groups[g]
 	state.twoSided, state.urgent = c.twoSided, poaches || m.baseline
-	state.sure = strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes))
+	state.sure = strength >= overwhelming && 2*c.pairs >= wholeDegree*float64(len(nodes)) || m.isIsland(p, c)
 	return g
 }
 

@@ -47,3 +47,15 @@ func TestCliquesOfATinyNetworkAreGroups(t *testing.T) {
 		}
 	}
 }
+
+func TestAFewRandomCallersAreNoIsland(t *testing.T) {
+	for seed := range uint64(10) {
+		r := newRun(seed, layout{loners: 10, rate: 1, mixing: 1}, 6)
+		r.pass(300)
+		for _, c := range r.said(Emerged) {
+			if len(c.Nodes) < 6 {
+				t.Errorf("seed %d: %v", seed, c)
+			}
+		}
+	}
+}
