@@ -1,15 +1,18 @@
 """Measures Halley beside its peers on generated data. docs/performance.md explains each figure."""
 import argparse
+import http.client
 import json
+import multiprocessing
+import os
 import random
 import shutil
 import statistics
 import subprocess
 import tempfile
-import threading
 import time
 import urllib.parse
 from collections.abc import Callable
+from multiprocessing.synchronize import Event
 from pathlib import Path
 
 import peers
@@ -119,7 +122,8 @@ def shapes(halley: Halley) -> None:
         show("  peak memory", usage.peak_bytes / MIB, "MiB")
 
 
-def post_forever(halley: Halley, daemon: Daemon, stop: threading.Event) -> None:
+def post_until(stop: Event, halley: Halley, daemon: Daemon) -> None:
+    os.nice(19)  # the sender stands for another machine, and must not hold up the queries
     with subprocess.Popen(halley.command("generate", *city_options(slots=0)), stdout=subprocess.PIPE) as source:
         assert source.stdout
         header = source.stdout.readline()
@@ -128,32 +132,42 @@ def post_forever(halley: Halley, daemon: Daemon, stop: threading.Event) -> None:
         source.terminate()
 
 
-def history(halley: Halley, windows: int = 1000, queries: int = 3000) -> None:
+def milliseconds(connection: http.client.HTTPConnection, path: str) -> float:
+    time.sleep(0.003)
+    start = time.perf_counter()
+    connection.request("GET", path)
+    answer = connection.getresponse()
+    if not answer.read() or answer.status != 200:
+        raise RuntimeError(f"{path}: {answer.status}")
+    return 1000 * (time.perf_counter() - start)
+
+
+def history(halley: Halley, windows: int = 1000, queries: int = 2000) -> None:
     """Node history on a store of 1,000 windows, while the daemon writes more as fast as it can."""
-    stop = threading.Event()
+    stop = multiprocessing.Event()
     with halley.serve([]) as daemon:
-        feeder = threading.Thread(target=post_forever, args=(halley, daemon, stop))
-        feeder.start()
+        sender = multiprocessing.Process(target=post_until, args=(stop, halley, daemon))
+        sender.start()
 
         def size_at(window: int) -> float:
-            while daemon.metric("halley_windows_total") < window and feeder.is_alive():
+            while daemon.metric("halley_windows_total") < window and sender.is_alive():
                 time.sleep(1)
             return daemon.metric("halley_store_size_bytes")
 
         try:
             early, late = size_at(windows // 10), size_at(windows)
             groups = json.loads(daemon.get("/api/v1/window"))["groups"]
-            nodes, waits = [m["node"] for g in groups for m in g["members"]], []
-            for node in random.Random(1).sample(nodes, queries):
-                start = time.perf_counter()
-                daemon.get(f"/api/v1/nodes/{urllib.parse.quote(node, safe='')}/history")
-                waits.append(1000 * (time.perf_counter() - start))
-                time.sleep(0.005)
+            nodes = random.Random(1).sample([m["node"] for g in groups for m in g["members"]], queries)
+            connection = http.client.HTTPConnection(urllib.parse.urlsplit(daemon.url).netloc)
+            waits = [
+                (milliseconds(connection, f"/api/v1/nodes/{urllib.parse.quote(node)}/history"), milliseconds(connection, "/healthz"))
+                for node in nodes]
         finally:
             stop.set()
-            feeder.join()
-    show("median answer", statistics.median(waits), "ms")
-    show("99th percentile", statistics.quantiles(waits, n=100)[-1], "ms")
+            sender.join()
+    for name, series in zip(("node history", "/healthz, which does nothing"), zip(*waits)):
+        show(f"{name}: median", statistics.median(series), "ms")
+        show(f"{name}: 99th percentile", statistics.quantiles(series, n=100)[-1], "ms")
     show("store", late / MIB, "MiB")
     show("growth for a window", (late - early) / (windows - windows // 10) / 1024, "KiB")
 

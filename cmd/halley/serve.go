@@ -12,6 +12,7 @@ import (
 
 	"github.com/halley-project/halley/config"
 	"github.com/halley-project/halley/internal/daemon"
+	"github.com/halley-project/halley/internal/parallel"
 )
 
 func newServeCommand() *cobra.Command {
@@ -47,6 +48,7 @@ func runDaemon(ctx context.Context, o daemon.Options, loader *config.Loader, ope
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
+	defer parallel.KeepResponsive()()
 
 	d, err := daemon.Open(o)
 	if err != nil {

@@ -3,13 +3,30 @@
 package parallel
 
 import (
+	"os"
 	"runtime"
 	"sync"
 	"sync/atomic"
 )
 
 // Workers returns the most goroutines that For uses.
-func Workers() int { return runtime.GOMAXPROCS(0) }
+func Workers() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) }
+
+// spareThreads outnumber the goroutines that compute beside the workers: the
+// readers of input, the commit and the garbage collector.
+const spareThreads = 6
+
+// KeepResponsive lets the process run more threads than it has cores, until
+// undo is called. While all of its threads compute, Go notices a request only
+// every 10 ms and then queues it; the system wakes a spare thread at once. A
+// limit that the user or a container has set is left as it is.
+func KeepResponsive() (undo func()) {
+	if os.Getenv("GOMAXPROCS") != "" || runtime.GOMAXPROCS(0) != runtime.NumCPU() {
+		return func() {}
+	}
+	runtime.GOMAXPROCS(runtime.NumCPU() + spareThreads)
+	return runtime.SetDefaultGOMAXPROCS
+}
 
 // For cuts [0, n) into chunks of the given size and calls do on each, from up
 // to workers goroutines. Calls with the same worker never overlap, so it can
