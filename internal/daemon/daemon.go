@@ -181,7 +181,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	if d.Source != nil {
 		parts.Go(func() error { return d.Source(ctx, d.inbox) })
 	}
-	d.Log.Info("serving", "url", d.URL(), "store", d.Config.Store.Path, "slot", d.Config.Slot, "window_slots", d.Config.WindowSlots())
+	d.Log.Info("serving", "url", d.URL(), "store", d.Config.Store.Path, "slot", d.Config.Slot.String(), "window_slots", d.Config.WindowSlots())
 	return parts.Wait()
 }
 

@@ -116,3 +116,21 @@ func TestPostsDoNotCloseSlotsBeforeKafkaIsHeardFrom(t *testing.T) {
 		t.Errorf("the closed slots have %v records, want one slot with both sources'", waiting)
 	}
 }
+
+// cutOff is a body whose request is cancelled while it is read.
+type cutOff context.CancelFunc
+
+func (cancel cutOff) Read([]byte) (int, error) {
+	cancel()
+	return 0, context.Canceled
+}
+
+func TestAPostThatIsCutOffIsNoReject(t *testing.T) {
+	d := opened(t, func(*config.Config) {})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	_, err := d.journal.Accept(ctx, cutOff(cancel), "")
+	if rejects := d.inbox.takeRejects(); !errors.Is(err, api.ErrUnavailable) || len(rejects) > 0 {
+		t.Errorf("got %v and the rejects %v, want %v and none", err, rejects, api.ErrUnavailable)
+	}
+}

@@ -94,6 +94,9 @@ func (j *journal) Accept(ctx context.Context, body io.Reader, key string) (api.A
 	defer j.readers.Release(1)
 
 	p, err := j.read(ctx, body)
+	if err != nil && ctx.Err() != nil { // the daemon is stopping or the sender gone: no fault of the records
+		return api.Accepted{}, api.ErrUnavailable
+	}
 	if err != nil {
 		j.inbox.reject(j.refusal(p, err))
 		return api.Accepted{}, err

@@ -167,14 +167,9 @@ func TestAFullDiskLosesNothingThatWasAnswered(t *testing.T) {
 			break
 		}
 	}
-	d.await("the full disk was reported", func() bool {
-		select {
-		case <-d.exited:
-			return true
-		default:
-			return strings.Contains(answer, "no room")
-		}
-	})
+	if !strings.Contains(answer, "no room") {
+		<-d.exited // it was a window that could not be written
+	}
 	d.kill()
 	if said := answer + d.logged(); !strings.Contains(said, "no room") || strings.Contains(said, "panic") {
 		t.Fatalf("after %d slots the daemon said: %s", slot, said)

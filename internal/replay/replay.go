@@ -117,7 +117,7 @@ func (r *replay) read(ctx context.Context) error {
 		c.Slot = config.Duration(sample.slot(c.WindowSlots()))
 	}
 	r.Log.Info("chose the slot; --slot and --window set others",
-		"slot", c.Slot, "window", config.Duration(c.SlotLength()*time.Duration(c.WindowSlots())))
+		"slot", c.Slot.String(), "window", config.Duration(c.SlotLength()*time.Duration(c.WindowSlots())).String())
 	return c.Validate()
 }
 
